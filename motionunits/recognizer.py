@@ -14,7 +14,6 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.plausibility import warn_of_implausible
 from motionunits.corpus.corpus import Corpus, Recording, Segment
 from motionunits.decoding import batch
-from motionunits.decoding.orientation import reoriented
 from motionunits.decoding.stream import Stream
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, MissingRateError, raise_any
@@ -140,7 +139,7 @@ class Recognizer:
     def read(self, recording: Recording) -> Signal:
         """A recording as the model sees it: its channels, at its rate, and turned if it alone shows the need."""
         front_end = self._model.front_end
-        corrected = reoriented(self._model, Corpus([recording]), quiet=True).recordings[recording.name]
+        corrected = self._model.corrected(Corpus([recording]), quiet=True).recordings[recording.name]
         return front_end.spec.read(corrected, front_end.extractor.channels)
 
     def grow(
@@ -204,7 +203,7 @@ class Recognizer:
 
     def _extract(self, recordings: Any, subjects: Iterable[str] | None, rate_hz: float | None = None) -> Extracted:
         """Features of whatever can be read. If that is nothing, the reasons are raised."""
-        corpus = reoriented(self._model, self._corpus(recordings, subjects, rate_hz))
+        corpus = self._model.corrected(self._corpus(recordings, subjects, rate_hz))
         extracted = self._model.front_end.extract(corpus)
         if not extracted.raw:
             raise_any(extracted.problems)
@@ -241,6 +240,6 @@ def tune(recognizer: Recognizer, corpus: Corpus | str | Path, *, subjects: Itera
     """
     from motionunits.training.search.decoding_weights import tuned_weights
 
-    reference = reoriented(recognizer._model, Corpus.of(corpus).select(subjects))
+    reference = recognizer._model.corrected(Corpus.of(corpus).select(subjects))
     weights = tuned_weights(recognizer._model, reference)
     return recognizer.with_settings({"decoding": weights.model_dump()})

@@ -9,7 +9,6 @@ from motionunits.adaptation.registry import AUTO, METHODS, find_method
 from motionunits.adaptation.source import Source, without_targets
 from motionunits.adaptation.step import adapted
 from motionunits.corpus.corpus import Corpus, Segment
-from motionunits.decoding.orientation import reoriented
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
@@ -38,7 +37,7 @@ def adapt(
         log.warning("Without --source, nothing protects the activities that this wearer did not do.")
 
     def extract(corpus: Corpus) -> Extracted:
-        return model.front_end.extract(reoriented(model, corpus))
+        return model.front_end.extract(model.corrected(corpus))
 
     wearer = extract(target)
     raise_any(wearer.problems)

@@ -17,13 +17,13 @@ from motionunits.dictionary.schema import SCHEMA_VERSION, DictionaryFile
 from motionunits.dictionary.synonyms import CORE, core_activity
 from motionunits.dictionary.writing import to_yaml
 from motionunits.errors import InputError
-from motionunits.features.foot.sensors import possible_sensors
 from motionunits.features.inputs import InputSpec
+from motionunits.features.survey import with_units
+from motionunits.feet.learning import walking_sensors
+from motionunits.feet.sensors import possible_sensors
 from motionunits.files.documents import Document
 from motionunits.files.shipped import shipped_dictionaries
 from motionunits.signals.sensors import find_sensors
-from motionunits.training.foot import walking_sensors
-from motionunits.training.orientation import with_units
 
 _PHASES = {"Out": "movement out from the starting position", "Re": "return to the starting position"}
 _SUB_PHASES = {

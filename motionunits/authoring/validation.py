@@ -10,19 +10,20 @@ from motionunits.corpus.checking.checks import CorpusReport, check_corpus
 from motionunits.corpus.checking.faults import channel_warnings, is_channel_warning
 from motionunits.corpus.checking.moments import ChannelMoments
 from motionunits.corpus.manifests import written_labels
+from motionunits.corpus.wearers import with_turns
 from motionunits.decoding.examples import label_problems, labelled_examples, unlabelled_time
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, Problem, listing
 from motionunits.features.extraction import Extracted, design
 from motionunits.features.extractor import Extractor
 from motionunits.features.inputs import InputSpec
-from motionunits.features.orientation.corrections import TO_TURN_OFF, findings, with_turns
+from motionunits.feet.learning import learn_foot
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.settings import Settings
+from motionunits.orientation.findings import findings
+from motionunits.orientation.learning import fit_orientation
 from motionunits.training.flat_start.references import References
-from motionunits.training.foot import learn_foot
-from motionunits.training.orientation import fit_orientation
 
 
 def validate(folder: Path, dictionary: str | Path | None, settings: Settings | None) -> CorpusReport:
@@ -79,7 +80,7 @@ def _with_turned_sensors(report: CorpusReport, settings: Settings) -> CorpusRepo
             moments.add(recording.subject, spec.read(recording, spec.channels), corrected.segments_of(name))
     warnings = (
         *(warning for warning in report.warnings if not is_channel_warning(warning)),
-        *findings(report.corpus, turns, f"It differs from the rest, and 'train' corrects it; {TO_TURN_OFF}"),
+        *findings(report.corpus, turns, "It differs from the rest, and 'train' corrects it"),
         *channel_warnings(moments.by_subject(spec.channels), spec.channels),
     )
     return replace(report, warnings=warnings)

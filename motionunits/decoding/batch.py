@@ -9,16 +9,15 @@ from typing import NamedTuple
 from motionunits import threads
 from motionunits.alignments.alignment import Alignment
 from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.wearers import with_turns
 from motionunits.decoding import decoder
 from motionunits.decoding.confidence import ill_fitting
 from motionunits.decoding.diagnostics import Review, diagnose, review
-from motionunits.decoding.foot import in_foot_frame
-from motionunits.decoding.orientation import extract_with_windows, find_turns, report_turns
 from motionunits.errors import raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.features.inputs import place_of
-from motionunits.features.orientation.corrections import Windows, with_turns
 from motionunits.model.model import Model
+from motionunits.orientation.windows import Windows
 from motionunits.progress import track
 from motionunits.workers import Workers
 
@@ -60,7 +59,7 @@ def _decoded(model: Model, isolated: bool, extracted: Extracted) -> _Done:
 
 
 def _as_worn(task: _Task, model: Model, part: Corpus) -> tuple[_Done, Windows]:
-    extracted, windows = extract_with_windows(model, part)
+    extracted, windows = model.corrector.extract_with_windows(part)
     return task(extracted), windows
 
 
@@ -70,14 +69,13 @@ def _corrected(task: _Task, model: Model, part: Corpus) -> _Done:
 
 def _each_part(task: _Task, model: Model, corpus: Corpus, workers: Workers) -> list[_Done]:
     """A subject's turn is known only once all their parts are read, so the parts with a turn are done again."""
-    corpus = in_foot_frame(model, corpus)
+    corpus = model.corrector.in_foot_frame(corpus)
     parts = _parts(corpus, whole_subjects=model.front_end.scope == "subject")
     share_out = threads.in_threads if workers == Workers() else workers.map
     first = list(track(share_out(partial(_as_worn, task, model), parts), "Decoding", len(parts)))
     done = [result for result, _ in first]
     windows = {name: own for _, found in first for name, own in found.items()}
-    turns = find_turns(model.orientation, corpus, windows)
-    report_turns(corpus, turns)
+    turns = model.corrector.turns(corpus, windows)
     again = {at: with_turns(part, turns) for at, part in enumerate(parts) if turns.keys() & part.recordings.keys()}
     if again:
         results = share_out(partial(_corrected, task, model), list(again.values()))

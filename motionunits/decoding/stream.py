@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motionunits.decoding.orientation import TurnMonitor
 from motionunits.errors import InputError
 from motionunits.features.frames import stack
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
+from motionunits.orientation.monitor import WearingMonitor
 from motionunits.signals.live.bridge import Run
 from motionunits.signals.live.reader import LiveReader
 from motionunits.signals.live.timeline import Timeline
@@ -77,7 +77,7 @@ class Stream:
         self.units = dict(front_end.spec.units)
         self._unwatched: list[np.ndarray] | None = []  # None once it has warned
         self._unwatched_count = 0
-        self._turns = TurnMonitor(model)
+        self._turns = WearingMonitor(model.corrector)
 
     @property
     def delay_s(self) -> dict[str, float]:

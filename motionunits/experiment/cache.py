@@ -23,7 +23,7 @@ T = TypeVar("T")
 # upgrade, outdates the stage's results just as a changed setting does.
 _CODE = {
     "prepare": ("datasets", "corpus", "annotations", "signals"),
-    "features": ("features",),
+    "features": ("features", "feet", "orientation"),
     "gmm": ("dictionary", "hmm", "emissions", "graphs", "model", "decoding", "training", "authoring"),
     "align": (),
     "nn": (),

@@ -13,8 +13,8 @@ from motionunits.corpus.corpus import Recording
 from motionunits.dictionary.schema import FOOT_PITCH
 from motionunits.errors import InputError, MissingRateError, listing
 from motionunits.features import ranges as value_ranges
-from motionunits.features.foot.frame import FootFrame
 from motionunits.signals import units
+from motionunits.signals.foot_frame import FootFrame
 from motionunits.signals.names import default_names
 from motionunits.signals.signal import Signal
 from motionunits.signals.timing import resampling

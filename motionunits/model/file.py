@@ -15,7 +15,6 @@ from motionunits.errors import InputError
 from motionunits.features.extractor import Extractor
 from motionunits.features.frontend import FrontEnd, Normaliser, Projection
 from motionunits.features.inputs import InputSpec
-from motionunits.features.orientation.model import Orientation
 from motionunits.files.archive import DAMAGE, damaged, read_archive, write_archive
 from motionunits.files.documents import Document
 from motionunits.files.overrides import overridden
@@ -24,6 +23,7 @@ from motionunits.model.limits import MAX_CONTEXT, check_features, check_settings
 from motionunits.model.model import Model
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
+from motionunits.orientation.model import Orientation
 from motionunits.version import __version__
 
 FORMAT_VERSION = 3

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from motionunits.corpus.corpus import Corpus
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.interface import Emission
 from motionunits.emissions.neural import Neural
 from motionunits.features.frontend import FrontEnd
-from motionunits.features.orientation.model import Orientation
 from motionunits.graphs.compiler import Compiled, Compiler, loop_beam
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.durations import CycleDurations
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
+from motionunits.orientation.corrector import Corrector
+from motionunits.orientation.model import Orientation
 
 NO_ANCHOR = "none"  # of a cycle whose start is arbitrary
 
@@ -44,6 +46,14 @@ class Model:
     @property
     def emission(self) -> Emission:
         return self.network or self.gmm
+
+    @property
+    def corrector(self) -> Corrector:
+        return Corrector(self.front_end, self.dictionary, self.orientation, self.settings.sensors)
+
+    def corrected(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
+        """``corpus`` as if its sensors were worn as in training. Unless ``quiet``, each correction is logged."""
+        return self.corrector.corrected(corpus, quiet=quiet)
 
     @cached_property
     def inventory(self) -> Inventory:

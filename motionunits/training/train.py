@@ -12,15 +12,13 @@ from motionunits.decoding.examples import label_problems, unlabelled_time
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, raise_any, suggest
 from motionunits.features.extraction import Extracted, design, extract
-from motionunits.features.orientation.corrections import with_turns
 from motionunits.files.documents import Document
 from motionunits.files.overrides import overridden
 from motionunits.model.limits import check_settings
 from motionunits.model.model import Model
 from motionunits.model.settings import Settings
-from motionunits.training.foot import learn_foot
+from motionunits.orientation.learning import learn_wearing
 from motionunits.training.ladder import align_frames, train_gmm, train_network
-from motionunits.training.orientation import learn_orientation
 from motionunits.training.search.choice import choose
 from motionunits.training.search.cross_validation import every_nth
 
@@ -45,9 +43,9 @@ def train_model(corpus: Corpus, dictionary: Dictionary, emission: str, given: Se
         raise InputError("corpus", "no recording has labels", "Add segments.csv, or choose other subjects.")
     corpus = corpus.select({corpus.recordings[segment.recording].subject for segment in corpus.segments})
     spec, extractor = design(corpus, given.features)
-    spec, turns = learn_foot(corpus, given.applied_to(dictionary), spec, extractor.channels, given.sensors)
-    corpus = with_turns(corpus, turns)
-    orientation, corpus = learn_orientation(corpus, spec, extractor.channels, given.sensors, given.seed)
+    spec, orientation, corpus = learn_wearing(
+        corpus, given.applied_to(dictionary), spec, extractor.channels, given.sensors, given.seed
+    )
     extracted = extract(corpus, spec, extractor)
     raise_any(extracted.problems)
     for doubt in unlabelled_time(corpus, extracted.durations, dictionary):

@@ -6,18 +6,20 @@ from functools import cached_property
 from pathlib import Path
 
 from motionunits.corpus.corpus import Corpus
-from motionunits.decoding.orientation import find_turns, report_turns
+from motionunits.corpus.wearers import with_turns
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.experiment.cache import Cache
 from motionunits.features.extraction import Extracted, extract
-from motionunits.features.orientation.corrections import Turns, read_windows, with_turns
-from motionunits.features.orientation.model import Orientation
-from motionunits.features.orientation.remounts import foot_turns, read_mountings
+from motionunits.feet.learning import learn_foot
+from motionunits.feet.remounts import foot_turns, read_mountings
 from motionunits.files.archive import read_archive, write_archive
 from motionunits.model.settings import Settings
+from motionunits.orientation.corrector import find_turns
+from motionunits.orientation.findings import Turns, report_turns
+from motionunits.orientation.learning import fit_orientation
+from motionunits.orientation.model import Orientation
+from motionunits.orientation.windows import read_windows
 from motionunits.signals.turns import Turn
-from motionunits.training.foot import learn_foot
-from motionunits.training.orientation import fit_orientation
 
 
 class FoldOrientation:
@@ -64,7 +66,7 @@ class FoldOrientation:
             write_archive(path, {}, {})
             return
         if settings.sensors.reorient:
-            windows = read_windows(self._held_out.recordings.values(), spec, orientation.channels)
+            windows = read_windows(self._held_out, spec, orientation.channels)
             turns = {**turns, **find_turns(orientation, self._held_out, windows)}
         report_turns(self._as_worn.corpus, turns)
         sensors = [own.sensor for own in orientation.sensors]

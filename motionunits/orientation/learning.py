@@ -1,48 +1,40 @@
 """Learning how each sensor is worn, and correcting the training recordings that disagree with the rest."""
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus
-from motionunits.errors import InputError
+from motionunits.corpus.wearers import by_subject, with_turns
+from motionunits.dictionary.dictionary import Dictionary
 from motionunits.features.inputs import InputSpec
-from motionunits.features.orientation import margins
-from motionunits.features.orientation.corrections import (
-    TO_TURN_OFF,
-    Turns,
-    by_subject,
-    findings,
-    read_windows,
-    with_turns,
-)
-from motionunits.features.orientation.evidence import Evidence
-from motionunits.features.orientation.mixture import Mixture
-from motionunits.features.orientation.model import MOST_VECTORS, Orientation, SensorModel
-from motionunits.features.orientation.windows import (
+from motionunits.features.settings import SensorSettings
+from motionunits.features.survey import spread, with_units
+from motionunits.feet.learning import learn_foot
+from motionunits.orientation import margins
+from motionunits.orientation.evidence import Evidence
+from motionunits.orientation.findings import Turns, report_turns
+from motionunits.orientation.mixture import Mixture
+from motionunits.orientation.model import MOST_VECTORS, Orientation, SensorModel
+from motionunits.orientation.windows import (
     MOST_WINDOWS,
     as_vectors,
+    read_windows,
     rotations,
-    spread,
     statistics,
     turn_maps,
     turned,
 )
-from motionunits.features.settings import SensorSettings
 from motionunits.signals.sensors import Sensor, Vector, find_sensors, with_zeros
 from motionunits.signals.turns import AS_TRAINED, MATRICES, Turn
-
-log = logging.getLogger(__name__)
 
 _MOST_RECORDINGS = 3000  # the others follow their subject
 _WINDOW_BUDGET = 50_000
 _FEWEST_WINDOWS = 30
 _MOST_ROWS = 6000  # that a mixture is fitted to
-_MOST_COPIES = 6  # of one window, each with its own jitter
+_MOST_COPIES = 6  # of one window, each jittered anew
 _JITTER_RAD = np.radians(10)
 _FLOOR_QUANTILE = 0.002
 _FOLDS = 3
@@ -57,14 +49,18 @@ class _Wearer(NamedTuple):
     vectors: np.ndarray
 
 
-def learn_orientation(
-    corpus: Corpus, spec: InputSpec, used: Collection[str], settings: SensorSettings, seed: int
-) -> tuple[Orientation | None, Corpus]:
-    """The orientation of the sensors that have a channel in ``used``, and the corpus corrected. Says what it did."""
+def learn_wearing(
+    corpus: Corpus, dictionary: Dictionary, spec: InputSpec, used: Collection[str], settings: SensorSettings, seed: int
+) -> tuple[InputSpec, Orientation | None, Corpus]:
+    """Learn how the sensors that have a channel in ``used`` are worn, and log each correction.
+
+    Returns ``spec`` with any foot's frame, the orientation of the other sensors, and the corpus corrected to both.
+    """
+    spec, remounts = learn_foot(corpus, dictionary, spec, used, settings)
+    corpus = with_turns(corpus, remounts)
     orientation, turns = fit_orientation(corpus, spec, used, settings, seed)
-    for finding in findings(corpus, turns, f"It differs from the rest, and is corrected for training; {TO_TURN_OFF}"):
-        log.warning("%s", finding)
-    return orientation, with_turns(corpus, turns)
+    report_turns(corpus, turns, "It differs from the rest, and is corrected for training")
+    return spec, orientation, with_turns(corpus, turns)
 
 
 def fit_orientation(
@@ -79,9 +75,11 @@ def fit_orientation(
     channels = [channel for sensor in sensors for channel in sensor.channels]
     everything = by_subject(corpus, corpus.recordings)
     share = min(1, _MOST_RECORDINGS / len(corpus.recordings))
-    sample = [own[at] for own in everything.values() for at in spread(len(own), max(1, round(share * len(own))))]
+    sample = [
+        names[at] for names in everything.values() for at in spread(len(names), max(1, round(share * len(names))))
+    ]
     most = min(MOST_WINDOWS, _WINDOW_BUDGET // len(sample) + 1)
-    windows = read_windows((corpus.recordings[name] for name in sample), spec, channels, most)
+    windows = read_windows(corpus, spec, channels, sample, most)
     if sum(map(len, windows.values())) < _FEWEST_WINDOWS:
         return None, {}
 
@@ -106,22 +104,10 @@ def fit_orientation(
     return Orientation(tuple(models)) if models else None, dict(turns)
 
 
-def with_units(spec: InputSpec, corpus: Corpus) -> InputSpec:
-    """A new spec has no units yet. It will take those of the first recording."""
-    for recording in corpus.recordings.values() if not spec.units else ():
-        try:
-            signal = recording.load()
-        except InputError:
-            continue
-        stated = zip(signal.channels, signal.units, strict=True)
-        return replace(spec, units={name: unit for name, unit in stated if unit})
-    return spec
-
-
 def _judged(sensor: Sensor, used: Collection[str]) -> tuple[Vector, ...]:
     """The vectors that the features draw on. A magnetometer tells of the wearer's heading, so it is no evidence."""
-    own = [vector for vector in sensor.vectors if vector.kind != "mag" and set(vector.channels) & set(used)]
-    return tuple(own[:MOST_VECTORS])
+    vectors = [vector for vector in sensor.vectors if vector.kind != "mag" and set(vector.channels) & set(used)]
+    return tuple(vectors[:MOST_VECTORS])
 
 
 def _size(vector: Vector, points: np.ndarray, channels: Sequence[str]) -> float:
@@ -168,7 +154,7 @@ class _Learner(NamedTuple):
         numbers: dict[str, int] = {}
         for subject, evidence in held_out.items():
             numbers |= dict.fromkeys(recordings[subject], usual[subject])
-            needed = margins.for_training_recordings([own for other, own in gains.items() if other != subject])
+            needed = margins.for_training_recordings([gain for other, gain in gains.items() if other != subject])
             found = zip(wearers[subject].recordings, evidence.recording_turns(usual[subject], needed), strict=True)
             numbers |= {name: number for name, number in found if name in comparable}
         numbers = {name: number for name, number in numbers.items() if number != AS_TRAINED}
@@ -185,8 +171,8 @@ class _Learner(NamedTuple):
         return {s: Evidence(models[folds[s]], wearer.vectors, wearer.lengths) for s, wearer in wearers.items()}
 
     def _corrected(self, wearer: _Wearer, numbers: Mapping[str, int]) -> _Wearer:
-        own = np.repeat([numbers.get(name, AS_TRAINED) for name in wearer.recordings], wearer.lengths)
-        return wearer._replace(vectors=turned(wearer.vectors, [v.kind for v in self.judged], MATRICES[own]))
+        per_window = np.repeat([numbers.get(name, AS_TRAINED) for name in wearer.recordings], wearer.lengths)
+        return wearer._replace(vectors=turned(wearer.vectors, [v.kind for v in self.judged], MATRICES[per_window]))
 
     def _fit(self, wearers: Sequence[_Wearer]) -> SensorModel:
         """Subjects count alike, and each window is tilted a little at random, as a new wearer's would be."""

@@ -11,17 +11,16 @@ from motionunits.corpus.corpus import Corpus, Segment
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.schema import FOOT_PITCH
 from motionunits.errors import InputError, listing
-from motionunits.features.foot.frame import FootFrame
-from motionunits.features.foot.sensors import CLEAR_SHARE, mounting_in, possible_sensors
-from motionunits.features.foot.strides import Mounting
 from motionunits.features.inputs import InputSpec
-from motionunits.features.orientation.remounts import foot_turns, read_mountings
-from motionunits.features.orientation.windows import spread
 from motionunits.features.settings import SensorSettings
+from motionunits.features.survey import spread, with_units
+from motionunits.feet.remounts import foot_turns, read_mountings
+from motionunits.feet.sensors import CLEAR_SHARE, mounting_in, possible_sensors
+from motionunits.feet.strides import Mounting
+from motionunits.signals.foot_frame import FootFrame
 from motionunits.signals.sensors import Sensor, with_zeros
 from motionunits.signals.signal import Signal
 from motionunits.signals.turns import Remount
-from motionunits.training.orientation import with_units
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +46,9 @@ def learn_foot(
     mountings = read_mountings(corpus, spec, sensor, used)
     turns = foot_turns(corpus, mountings, frame, dictionary)
     if not any(set(unit.direction) & set("LR") for unit in dictionary.units.values()):  # a mirror would swap those
-        frame = frame.model_copy(update={"sway": _common_sway([own for own in mountings.values() if own] or labelled)})
+        frame = frame.model_copy(
+            update={"sway": _common_sway([found for found in mountings.values() if found] or labelled)}
+        )
     return replace(spec, foot=frame), turns
 
 
@@ -99,7 +100,7 @@ def _the_sensor(
     if len(found) > 1:
         log.warning(
             "%s: %d sensors move as a foot or a shank does, and stance and swing are those of the one with %s. "
-            "Make each leg a recording of its own, or choose with %s.",
+            "Make each leg a recording of its found, or choose with %s.",
             place,
             len(found),
             listing(sensor.channels),

@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.signals.events import lobes
+from motionunits.signals.foot_frame import FORWARD, LEFT, SWAY_VALUES, UP
 
-FORWARD, LEFT, UP = range(3)  # the rows of a mounting's axes
 RADIAN = 180 / np.pi
-SWAY_VALUES = 16
 
 _WINDOW_S = 5.0
 _MOST_WINDOWS = 100
@@ -33,7 +32,7 @@ _REBOUND_S = 0.2
 
 
 class Mounting(NamedTuple):
-    """How a sensor sat while it walked. The rows of ``axes`` are forward, left and up, in the sensor's own axes."""
+    """How a sensor sat while it walked. The rows of ``axes`` are forward, left and up, in the sensor's axes."""
 
     axes: np.ndarray
     sway: np.ndarray  # the roll and the yaw along a swing, which are opposite in the two legs
@@ -52,7 +51,7 @@ def find_mounting(gyro: np.ndarray, acc: np.ndarray | None, rate_hz: float) -> M
     vectors = np.hstack([gyro, np.zeros_like(gyro) if acc is None else acc])
     windows = _moving_windows(vectors, rate_hz)
     mountings = [_mounting(window, rate_hz) for window in windows]
-    walking = [at for at, own in enumerate(mountings) if _is_walking(windows[at], own, rate_hz)]
+    walking = [at for at, mounting in enumerate(mountings) if _is_walking(windows[at], mounting, rate_hz)]
     if not walking:
         return None
     lefts = np.array([mountings[at].axes[LEFT] for at in walking])

@@ -5,12 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from motionunits.features.orientation.model import VARIETIES, SensorModel
-from motionunits.features.orientation.windows import LARGEST, rotations, spread, statistics, turn_maps, turned
+from motionunits.features.survey import spread
+from motionunits.orientation.model import EFFECTIVE_COUNTS, SensorModel
+from motionunits.orientation.windows import LARGEST, rotations, statistics, turn_maps, turned
 from motionunits.signals.turns import AS_TRAINED, MATRICES, ROTATIONS
 
 FEWEST_WINDOWS = 6  # a shorter recording is not judged alone
-_LEAST_VARIETY = 5.5  # nor is one posture, or two
+_FEWEST_EFFECTIVE = 5.5  # nor is one posture, or two
 _MOST_POOLED = 512  # windows of one subject
 _MOST_PER_WINDOW = 8.0  # nats by which one window can speak against a turn
 _MOST_ALIKE = 2  # the windows of one component together count as so many
@@ -42,19 +43,19 @@ class Evidence:
         return self._choose(self.pooled, AS_TRAINED, margins)
 
     def recording_turns(self, usual: int, margins: np.ndarray) -> list[int]:
-        """Each recording has its subject's ``usual`` turn, unless its own evidence is against that."""
+        """Each recording has its subject's ``usual`` turn, unless the recording's evidence is against that."""
         if len(self.recordings) == 1:
             return [usual]
         self.score(np.concatenate([self.pooled, *(rows for rows in self.recordings if len(rows) >= FEWEST_WINDOWS)]))
         return [self._recording_turn(rows, usual, margins) for rows in self.recordings]
 
     def totals(self, rows: np.ndarray) -> tuple[np.ndarray, float]:
-        """The log-likelihood of each turn, and the variety: how many windows count, once those alike are merged."""
+        """The log-likelihood of each turn, and the effective count of windows, once those alike are merged."""
         self.score(rows)
         weights = self._weights(rows)
-        variety = float(weights.sum())
+        effective_count = float(weights.sum())
         scores = np.maximum(self._scores[rows], self._floors(rows))
-        return weights @ scores - variety * _MIRROR_PENALTY, variety
+        return weights @ scores - effective_count * _MIRROR_PENALTY, effective_count
 
     def score(self, rows: np.ndarray) -> None:
         """Score many windows at once, which is quicker than a few at a time."""
@@ -71,21 +72,21 @@ class Evidence:
         if len(rows) < FEWEST_WINDOWS:
             return usual
         if usual != AS_TRAINED:  # leaving a recording alone takes less evidence than turning it
-            totals, variety = self.totals(rows)
-            if totals[AS_TRAINED] - totals[usual] > np.interp(variety, VARIETIES, margins) / 2:
+            totals, effective_count = self.totals(rows)
+            if totals[AS_TRAINED] - totals[usual] > np.interp(effective_count, EFFECTIVE_COUNTS, margins) / 2:
                 usual = AS_TRAINED
         return self._choose(rows, usual, margins)
 
     def _choose(self, rows: np.ndarray, usual: int, margins: np.ndarray) -> int:
         """A turn must beat ``usual`` by the margin, and also explain the windows better than a mere tilt does."""
-        totals, variety = self.totals(rows)
+        totals, effective_count = self.totals(rows)
         shortlist = np.argsort(-totals, kind="stable")[:_SHORTLIST]
-        shortlist = shortlist[totals[shortlist] - totals[usual] > np.interp(variety, VARIETIES, margins)]
-        if variety < _LEAST_VARIETY or not len(shortlist):
+        shortlist = shortlist[totals[shortlist] - totals[usual] > np.interp(effective_count, EFFECTIVE_COUNTS, margins)]
+        if effective_count < _FEWEST_EFFECTIVE or not len(shortlist):
             return usual
         tilted = self._tilted_totals(rows, np.append(shortlist, usual))
-        merits = (totals[shortlist] + np.maximum(totals[shortlist], tilted[:-1])) / 2
-        return int(shortlist[merits.argmax()]) if merits.max() > tilted[-1] else usual
+        mean_totals = (totals[shortlist] + np.maximum(totals[shortlist], tilted[:-1])) / 2
+        return int(shortlist[mean_totals.argmax()]) if mean_totals.max() > tilted[-1] else usual
 
     def _tilted_totals(self, rows: np.ndarray, turns: np.ndarray) -> np.ndarray:
         """The total of each of ``turns`` under the tilt that suits it best."""

@@ -12,11 +12,11 @@ import pytest
 from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Segment, Signal, export, train, tune
 from motionunits.authoring.validation import validate
 from motionunits.features.inputs import InputSpec
-from motionunits.features.orientation.windows import rotations, statistics, turn_maps, turned
 from motionunits.features.settings import SensorSettings
+from motionunits.orientation.learning import fit_orientation
+from motionunits.orientation.windows import rotations, statistics, turn_maps, turned
 from motionunits.signals.sensors import find_sensors
 from motionunits.signals.turns import MATRICES
-from motionunits.training.orientation import fit_orientation
 
 RATE_HZ = 16
 BOUT_S = 5

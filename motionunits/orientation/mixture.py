@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionunits.features.orientation.windows import PER_VECTOR
+from motionunits.orientation.windows import PER_VECTOR
 
 MOST_COMPONENTS = 48
 _ROWS_PER_COMPONENT = 40

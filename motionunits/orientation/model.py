@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import FiniteFloat, TypeAdapter
 
-from motionunits.features.orientation.mixture import Mixture
+from motionunits.orientation.mixture import Mixture
 from motionunits.signals.sensors import Axes, Kind, Sensor, Vector
 
 MOST_VECTORS = 3  # that are judged in one sensor
-VARIETIES = np.array([4, 8, 12, 16, 24, 32, 48, 64, 80])  # at which a margin is stored
+EFFECTIVE_COUNTS = np.array([4, 8, 12, 16, 24, 32, 48, 64, 80])  # of windows, at which a margin is stored
 _LARGEST = 1e30
 _STORED_VECTORS = TypeAdapter(tuple[tuple[Kind, Axes, tuple[FiniteFloat, FiniteFloat, FiniteFloat]], ...])
 
@@ -41,24 +41,24 @@ class Orientation:
     @property
     def channels(self) -> tuple[str, ...]:
         """The channels that the evidence comes from."""
-        return tuple(channel for own in self.sensors for vector in own.judged for channel in vector.channels)
+        return tuple(channel for model in self.sensors for vector in model.judged for channel in vector.channels)
 
     def to_list(self) -> list[dict[str, Any]]:
         return [
             {
-                "name": own.sensor.name,
-                "vectors": own.sensor.vectors,
-                "judged": [own.sensor.vectors.index(vector) for vector in own.judged],
-                "floor": own.floor,
+                "name": model.sensor.name,
+                "vectors": model.sensor.vectors,
+                "judged": [model.sensor.vectors.index(vector) for vector in model.judged],
+                "floor": model.floor,
             }
-            for own in self.sensors
+            for model in self.sensors
         ]
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {
             f"{number}/{name}": array
-            for number, own in enumerate(self.sensors)
-            for name, array in {"sizes": own.sizes, "margins": own.margins, **own.mixture._asdict()}.items()
+            for number, model in enumerate(self.sensors)
+            for name, array in {"sizes": model.sizes, "margins": model.margins, **model.mixture._asdict()}.items()
         }
 
     @classmethod
@@ -67,9 +67,9 @@ class Orientation:
     ) -> "Orientation":
         """From ``to_list`` and ``to_arrays``. What does not fit itself or ``channels`` raises a ``ValueError``."""
         sensors = tuple(_restored(row, arrays, number) for number, row in enumerate(rows))
-        named = [channel for own in sensors for channel in own.sensor.channels]
-        has_own_channels = len(set(named)) == len(named) and set(named) <= set(channels)
-        if not (sensors and has_own_channels and all(map(_is_sound, sensors))):
+        named = [channel for model in sensors for channel in model.sensor.channels]
+        has_distinct_channels = len(set(named)) == len(named) and set(named) <= set(channels)
+        if not (sensors and has_distinct_channels and all(map(_is_sound, sensors))):
             raise ValueError("its orientation and its other parts do not fit")
         return cls(sensors)
 
@@ -95,7 +95,7 @@ def _is_sound(model: SensorModel) -> bool:
         0 < len(model.judged) <= MOST_VECTORS
         and model.mixture.fits(len(model.judged))
         and model.sizes.shape == (len(model.judged),)
-        and model.margins.shape == VARIETIES.shape
+        and model.margins.shape == EFFECTIVE_COUNTS.shape
         and all(((array > 1 / _LARGEST) & (array < _LARGEST)).all() for array in (model.sizes, model.margins))
         and all(abs(number) < _LARGEST for number in (model.floor, *zeros))
     )

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
-from motionunits.features.foot.strides import Mounting, find_mounting
+from motionunits.feet.strides import Mounting, find_mounting
 from motionunits.signals.sensors import Axes, Sensor, StatedAxes, Vector, find_sensors
 
 CLEAR_SHARE = 0.4  # of the time in motion: a wrist or a waist looks like a leg for less

@@ -1,12 +1,17 @@
 """Short windows of a sensor's vectors, and statistics of them that a cube's turns only permute and negate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
+from motionunits.corpus.corpus import Corpus
+from motionunits.features.inputs import InputSpec
+from motionunits.features.survey import read_each
 from motionunits.signals.sensors import Kind, Vector
 from motionunits.signals.turns import MATRICES
+
+Windows = Mapping[str, np.ndarray]  # by recording
 
 PER_VECTOR = 18
 MOST_WINDOWS = 256  # of one recording
@@ -18,10 +23,15 @@ LARGEST = 30.0  # times a vector's size
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
 
-def spread(count: int, most: int) -> np.ndarray:
-    """At most ``most`` of the numbers below ``count``, evenly spaced."""
-    taken = min(count, most)
-    return np.arange(taken) * count // max(1, taken)
+def read_windows(
+    corpus: Corpus,
+    spec: InputSpec,
+    channels: Sequence[str],
+    names: Iterable[str] | None = None,
+    most: int = MOST_WINDOWS,
+) -> Windows:
+    signals = read_each(corpus, spec, channels, names)
+    return {name: cut_windows(signal.measured, signal.rate_hz, most) for name, signal in signals}
 
 
 def cut_windows(samples: np.ndarray, rate_hz: float, most: int = MOST_WINDOWS) -> np.ndarray:

@@ -1,0 +1,85 @@
+"""Finding the sensors that a wearer has turned, compared with a model's training, and correcting them."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from motionunits.corpus.corpus import Corpus, Recording
+from motionunits.corpus.wearers import by_subject, with_turns
+from motionunits.dictionary.dictionary import Dictionary
+from motionunits.features.extraction import Extracted, extract
+from motionunits.features.frontend import FrontEnd
+from motionunits.features.settings import SensorSettings
+from motionunits.feet.remounts import foot_turns, read_mountings
+from motionunits.orientation.evidence import Evidence
+from motionunits.orientation.findings import Turns, report_turns
+from motionunits.orientation.model import Orientation
+from motionunits.orientation.windows import Windows, as_vectors, cut_windows, read_windows
+from motionunits.signals.signal import Signal
+from motionunits.signals.turns import AS_TRAINED, Turn
+
+
+class Corrector:
+    """Makes recordings read as if their sensors were worn as in training. Unless ``quiet``, it logs what it does."""
+
+    def __init__(
+        self, front_end: FrontEnd, dictionary: Dictionary, orientation: Orientation | None, settings: SensorSettings
+    ) -> None:
+        self.front_end = front_end
+        self.foot = front_end.spec.foot if settings.reorient else None
+        self.orientation = orientation if settings.reorient else None
+        self._dictionary = dictionary
+
+    def corrected(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
+        corpus = self.in_foot_frame(corpus, quiet=quiet)
+        return with_turns(corpus, self.turns(corpus, self._read_windows(corpus), quiet=quiet))
+
+    def in_foot_frame(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
+        """The first step of ``corrected``."""
+        if self.foot is None:
+            return corpus
+        mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)
+        return with_turns(corpus, foot_turns(corpus, mountings, self.foot, self._dictionary, quiet=quiet))
+
+    def turns(self, corpus: Corpus, windows: Windows, *, quiet: bool = False) -> Turns:
+        """What the second step of ``corrected`` applies."""
+        turns = find_turns(self.orientation, corpus, windows) if self.orientation else {}
+        if not quiet:
+            report_turns(corpus, turns)
+        return turns
+
+    def extract_with_windows(self, corpus: Corpus) -> tuple[Extracted, Windows]:
+        """The features as worn and the windows for ``turns``, from one reading if the features use whole vectors."""
+        if not (columns := self.columns):
+            return self.front_end.extract(corpus), self._read_windows(corpus)
+        windows = {}
+
+        def keep_windows(recording: Recording, signal: Signal) -> None:
+            windows[recording.name] = cut_windows(signal.measured, signal.rate_hz)[..., columns]
+
+        extracted = extract(corpus, replace(self.front_end.spec, on_read=keep_windows), self.front_end.extractor)
+        return replace(extracted, spec=replace(extracted.spec, on_read=None)), windows
+
+    @property
+    def columns(self) -> list[int]:
+        """Where the orientation's channels are among those of the features. It is empty unless they all are."""
+        used, judged = self.front_end.extractor.channels, self.orientation.channels if self.orientation else ()
+        return [used.index(name) for name in judged] if set(judged) <= set(used) else []
+
+    def _read_windows(self, corpus: Corpus) -> Windows:
+        return read_windows(corpus, self.front_end.spec, self.orientation.channels) if self.orientation else {}
+
+
+def find_turns(orientation: Orientation, corpus: Corpus, windows: Windows) -> Turns:
+    turns = defaultdict(list)
+    for names in by_subject(corpus, windows).values():
+        joined = np.concatenate([windows[name] for name in names])
+        lengths = [len(windows[name]) for name in names]
+        for model in orientation.sensors:
+            evidence = Evidence(model, as_vectors(joined, orientation.channels, model.judged, model.sizes), lengths)
+            numbers = evidence.recording_turns(evidence.subject_turn(model.margins), model.margins)
+            for name, number in zip(names, numbers, strict=True):
+                if number != AS_TRAINED:
+                    turns[name].append(Turn(model.sensor, number))
+    return dict(turns)
