@@ -132,7 +132,7 @@ class Recognizer:
         """The few stretches whose labels would help ``adapt(method="active")`` most, labelled with a guess."""
         from motionunits.adaptation.questions import ask, read_answers
 
-        wearer = self._extract(target, subjects, rate_hz)
+        wearer = self._extract(target, subjects, rate_hz, one_wearer=True)
         raise_any(wearer.problems)
         return ask(self._model, wearer, read_answers(answers or ()))
 
@@ -201,9 +201,11 @@ class Recognizer:
             log.warning("No rate_hz is given, so the model's %g Hz is assumed.", assumed)
         return corpus if subjects is None else corpus.select(subjects)
 
-    def _extract(self, recordings: Any, subjects: Iterable[str] | None, rate_hz: float | None = None) -> Extracted:
+    def _extract(
+        self, recordings: Any, subjects: Iterable[str] | None, rate_hz: float | None = None, *, one_wearer: bool = False
+    ) -> Extracted:
         """Features of whatever can be read. If that is nothing, the reasons are raised."""
-        corpus = self._model.corrected(self._corpus(recordings, subjects, rate_hz))
+        corpus = self._model.corrected(self._corpus(recordings, subjects, rate_hz), one_wearer=one_wearer)
         extracted = self._model.front_end.extract(corpus)
         if not extracted.raw:
             raise_any(extracted.problems)

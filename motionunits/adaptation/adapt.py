@@ -39,7 +39,7 @@ def adapt(
     def extract(corpus: Corpus) -> Extracted:
         return model.front_end.extract(model.corrected(corpus))
 
-    wearer = extract(target)
+    wearer = model.front_end.extract(model.corrected(target, one_wearer=True))
     raise_any(wearer.problems)
     if not chosen.supervised:
         wearer = wearer.without_gaps()

@@ -103,7 +103,7 @@ class Corpus:
     def of(cls, source: Any, rate_hz: float | None = None) -> "Corpus":
         """A corpus from a corpus, its folder, a folder of signal files, signal files, or signals in memory.
 
-        ``rate_hz`` is for recordings that state no rate. Loose signals are unlabelled and count as one subject.
+        ``rate_hz`` is for recordings that state no rate. Loose signals have no labels and name no subject.
         """
         if isinstance(source, str | PathLike):
             path = Path(source)

@@ -13,7 +13,7 @@ from motionunits.signals.reader import read_signal
 from motionunits.signals.signal import Signal
 from motionunits.signals.turns import Remount, Turn
 
-UNKNOWN_SUBJECT = "unknown"  # the one subject of recordings that name none
+UNKNOWN_SUBJECT = "unknown"  # of recordings that name none
 
 
 @dataclass(frozen=True)

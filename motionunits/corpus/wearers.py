@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.errors import listing
 from motionunits.signals.turns import Remount, Turn
 
@@ -14,6 +15,13 @@ def by_subject(corpus: Corpus, names: Iterable[str]) -> dict[str, list[str]]:
     for name in names:
         groups[corpus.recordings[name].subject].append(name)
     return dict(groups)
+
+
+def by_wearer(corpus: Corpus, names: Iterable[str], pool_unnamed: bool) -> list[list[str]]:
+    """The recordings that may be judged together. One that names no subject is alone, unless ``pool_unnamed``."""
+    groups = by_subject(corpus, names)
+    alone = [] if pool_unnamed else groups.pop(UNKNOWN_SUBJECT, [])
+    return [*groups.values(), *([name] for name in alone)]
 
 
 def with_turns(corpus: Corpus, turns: Mapping[str, Sequence[Turn | Remount]]) -> Corpus:

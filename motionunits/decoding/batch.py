@@ -59,7 +59,7 @@ def _decoded(model: Model, isolated: bool, extracted: Extracted) -> _Done:
 
 
 def _as_worn(task: _Task, model: Model, part: Corpus) -> tuple[_Done, Windows]:
-    extracted, windows = model.corrector.extract_with_windows(part)
+    extracted, windows = model.corrector().extract_with_windows(part)
     return task(extracted), windows
 
 
@@ -69,13 +69,13 @@ def _corrected(task: _Task, model: Model, part: Corpus) -> _Done:
 
 def _each_part(task: _Task, model: Model, corpus: Corpus, workers: Workers) -> list[_Done]:
     """A subject's turn is known only once all their parts are read, so the parts with a turn are done again."""
-    corpus = model.corrector.in_foot_frame(corpus)
+    corpus = model.corrector().in_foot_frame(corpus)
     parts = _parts(corpus, whole_subjects=model.front_end.scope == "subject")
     share_out = threads.in_threads if workers == Workers() else workers.map
     first = list(track(share_out(partial(_as_worn, task, model), parts), "Decoding", len(parts)))
     done = [result for result, _ in first]
     windows = {name: own for _, found in first for name, own in found.items()}
-    turns = model.corrector.turns(corpus, windows)
+    turns = model.corrector().turns(corpus, windows)
     again = {at: with_turns(part, turns) for at, part in enumerate(parts) if turns.keys() & part.recordings.keys()}
     if again:
         results = share_out(partial(_corrected, task, model), list(again.values()))

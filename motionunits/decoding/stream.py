@@ -77,7 +77,7 @@ class Stream:
         self.units = dict(front_end.spec.units)
         self._unwatched: list[np.ndarray] | None = []  # None once it has warned
         self._unwatched_count = 0
-        self._turns = WearingMonitor(model.corrector)
+        self._turns = WearingMonitor(model.corrector())
 
     @property
     def delay_s(self) -> dict[str, float]:

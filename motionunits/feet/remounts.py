@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus
-from motionunits.corpus.wearers import by_subject, place_named
+from motionunits.corpus.wearers import by_wearer, place_named
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.features.inputs import InputSpec
 from motionunits.features.survey import read_each
@@ -26,7 +26,8 @@ _NOTABLE_DEG = 45
 _MOST_STREAM_DEG = 50
 _UNCLEAR = (
     "few or no strides of a foot or a shank are seen, so the pitch axis, stance and swing may be wrong. "
-    "Check where the sensor is worn, and give a few seconds of walking with it."
+    "Check where the sensor is worn, and give a few seconds of walking with it, "
+    "in the same recording or in another of the same named subject."
 )
 
 
@@ -39,16 +40,22 @@ def read_mountings(corpus: Corpus, spec: InputSpec, sensor: Sensor, used: Collec
 
 
 def foot_turns(
-    corpus: Corpus, mountings: Mountings, frame: FootFrame, dictionary: Dictionary, *, quiet: bool = False
+    corpus: Corpus,
+    mountings: Mountings,
+    frame: FootFrame,
+    dictionary: Dictionary,
+    *,
+    pool_unnamed: bool = False,
+    quiet: bool = False,
 ) -> dict[str, list[Remount]]:
     """Each recording's correction, with a warning of what is doubtful.
 
-    A recording that does not show its mounting takes that of the subject's nearest recording that does.
+    A recording that does not show its mounting takes that of its wearer's nearest recording that does.
     """
     walks_only = all(form.follows_foot for form in dictionary.forms)
     clear = {name: mounting for name, mounting in mountings.items() if mounting and _is_clear(mounting, walks_only)}
     chosen = dict(clear)
-    for names in by_subject(corpus, mountings).values():
+    for names in by_wearer(corpus, mountings, pool_unnamed):
         lenders = np.flatnonzero([name in clear for name in names])
         for at, name in enumerate(names):
             if walks_only and (mounting := mountings[name]):

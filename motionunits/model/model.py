@@ -47,13 +47,17 @@ class Model:
     def emission(self) -> Emission:
         return self.network or self.gmm
 
-    @property
-    def corrector(self) -> Corrector:
-        return Corrector(self.front_end, self.dictionary, self.orientation, self.settings.sensors)
+    def corrector(self, *, one_wearer: bool = False) -> Corrector:
+        return Corrector(
+            self.front_end, self.dictionary, self.orientation, self.settings.sensors, one_wearer=one_wearer
+        )
 
-    def corrected(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
-        """``corpus`` as if its sensors were worn as in training. Unless ``quiet``, each correction is logged."""
-        return self.corrector.corrected(corpus, quiet=quiet)
+    def corrected(self, corpus: Corpus, *, one_wearer: bool = False, quiet: bool = False) -> Corpus:
+        """``corpus`` as if its sensors were worn as in training. Unless ``quiet``, each correction is logged.
+
+        With ``one_wearer``, the recordings that name no subject are judged together.
+        """
+        return self.corrector(one_wearer=one_wearer).corrected(corpus, quiet=quiet)
 
     @cached_property
     def inventory(self) -> Inventory:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus, Recording
-from motionunits.corpus.wearers import by_subject, with_turns
+from motionunits.corpus.wearers import by_wearer, with_turns
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.features.extraction import Extracted, extract
 from motionunits.features.frontend import FrontEnd
@@ -21,15 +21,26 @@ from motionunits.signals.turns import AS_TRAINED, Turn
 
 
 class Corrector:
-    """Makes recordings read as if their sensors were worn as in training. Unless ``quiet``, it logs what it does."""
+    """Makes recordings read as if their sensors were worn as in training. Unless ``quiet``, it logs what it does.
+
+    A named subject's recordings are judged together. Those that name none are each judged alone, unless the user has
+    said that they are of ``one_wearer``, or the model normalises by subject and so takes them for one wearer's anyway.
+    """
 
     def __init__(
-        self, front_end: FrontEnd, dictionary: Dictionary, orientation: Orientation | None, settings: SensorSettings
+        self,
+        front_end: FrontEnd,
+        dictionary: Dictionary,
+        orientation: Orientation | None,
+        settings: SensorSettings,
+        *,
+        one_wearer: bool = False,
     ) -> None:
         self.front_end = front_end
         self.foot = front_end.spec.foot if settings.reorient else None
         self.orientation = orientation if settings.reorient else None
         self._dictionary = dictionary
+        self._pool_unnamed = one_wearer or front_end.scope == "subject"
 
     def corrected(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
         corpus = self.in_foot_frame(corpus, quiet=quiet)
@@ -40,11 +51,14 @@ class Corrector:
         if self.foot is None:
             return corpus
         mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)
-        return with_turns(corpus, foot_turns(corpus, mountings, self.foot, self._dictionary, quiet=quiet))
+        turns = foot_turns(corpus, mountings, self.foot, self._dictionary, pool_unnamed=self._pool_unnamed, quiet=quiet)
+        return with_turns(corpus, turns)
 
     def turns(self, corpus: Corpus, windows: Windows, *, quiet: bool = False) -> Turns:
         """What the second step of ``corrected`` applies."""
-        turns = find_turns(self.orientation, corpus, windows) if self.orientation else {}
+        if self.orientation is None:
+            return {}
+        turns = find_turns(self.orientation, corpus, windows, pool_unnamed=self._pool_unnamed)
         if not quiet:
             report_turns(corpus, turns)
         return turns
@@ -71,9 +85,9 @@ class Corrector:
         return read_windows(corpus, self.front_end.spec, self.orientation.channels) if self.orientation else {}
 
 
-def find_turns(orientation: Orientation, corpus: Corpus, windows: Windows) -> Turns:
+def find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, *, pool_unnamed: bool = False) -> Turns:
     turns = defaultdict(list)
-    for names in by_subject(corpus, windows).values():
+    for names in by_wearer(corpus, windows, pool_unnamed):
         joined = np.concatenate([windows[name] for name in names])
         lengths = [len(windows[name]) for name in names]
         for model in orientation.sensors:

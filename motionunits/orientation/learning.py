@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.corpus.wearers import by_subject, with_turns
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.features.inputs import InputSpec
@@ -145,7 +146,8 @@ class _Learner(NamedTuple):
         held_out = self._held_out(wearers)
         usual = dict.fromkeys(wearers, AS_TRAINED)
         for subject, evidence in held_out.items():
-            if 2 * len(comparable.intersection(recordings[subject])) > len(recordings[subject]):
+            is_comparable = 2 * len(comparable.intersection(recordings[subject])) > len(recordings[subject])
+            if is_comparable and subject != UNKNOWN_SUBJECT:
                 turn = evidence.subject_turn(margins.FOR_TRAINING_SUBJECTS)
                 others = [other for other in held_out.values() if other is not evidence]
                 if turn != AS_TRAINED and margins.is_ruled_out(turn, others):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import motionunits
-from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Segment, Signal
+from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Segment, Signal, export
 from motionunits.authoring.draft import drafted
 from motionunits.signals.turns import MATRICES, ROTATIONS
 
@@ -132,6 +132,15 @@ def with_standing(walks, seed):
     corpus = legs.corpus([legs.mounted(own, seed) for own in walks], label="Walking")
     recording = Recording("still", "s", Signal(still, legs.RATE_HZ, legs.CHANNELS))
     return Corpus([*corpus.recordings.values(), recording], [*corpus.segments, Segment("still", None, None, "stand")])
+
+
+def test_a_mounting_is_lent_only_among_one_wearers_recordings(model):
+    named = with_standing([legs.walk(5)], 2)
+    loose = {name: recording.source for name, recording in named.recordings.items()}
+    alone = export.frames(model, {"still": loose["still"]})["still"]
+    np.testing.assert_array_equal(export.frames(model, loose)["still"], alone)
+    assert not np.allclose(export.frames(model, named)["still"], alone)
+    assert model._model.corrected(Corpus.of(loose), one_wearer=True).recordings["still"].turns
 
 
 def test_a_draft_extends_gait_for_a_leg_and_not_for_an_arm():

@@ -7,10 +7,13 @@ from dataclasses import replace
 from zlib import crc32
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Segment, Signal, export, train, tune
 from motionunits.authoring.validation import validate
+from motionunits.corpus.records import UNKNOWN_SUBJECT
+from motionunits.estimator import SequenceClassifier
 from motionunits.features.inputs import InputSpec
 from motionunits.features.settings import SensorSettings
 from motionunits.orientation.learning import fit_orientation
@@ -128,15 +131,65 @@ def test_a_recording_as_trained_is_spared_its_subjects_turn(model):
     assert same_frames(model, worn(worn(WEARER, HALF_TURN), HALF_TURN, "new-2"), WEARER)
 
 
-def test_short_clips_follow_their_subject_and_are_never_judged_alone(model, caplog):
-    clips = Corpus(
-        Recording(f"{name}-{at}", "new", recording.source.cut(at, at + 4))
-        for name, recording in WEARER.recordings.items()
-        for at in range(0, 20, 5)
+def clips_of(corpus, subject):
+    """Each bout's first 4 s, which are too few to be judged alone."""
+    return Corpus(
+        Recording(f"{name}-{at}", subject, recording.source.cut(at, at + 4))
+        for name, recording in corpus.recordings.items()
+        for at in range(0, 20, BOUT_S)
     )
+
+
+def signals_of(corpus):
+    return [recording.source for recording in corpus.recordings.values()]
+
+
+def test_short_clips_follow_their_subject_and_are_never_judged_alone(model, caplog):
+    clips = clips_of(WEARER, "new")
     model.decode(worn(clips, HALF_TURN).select(recordings=["new-0-0"]))
     assert not said(caplog)
     assert same_frames(model, worn(clips, HALF_TURN), clips)
+
+
+@pytest.mark.parametrize("way", ["arrays", "frames", "files", "folder"])
+def test_a_loose_clip_is_the_same_alone_and_beside_turned_clips(model, tmp_path, way):
+    signals = [signals_of(clips_of(WEARER, "new"))[0], *signals_of(clips_of(worn(WEARER, HALF_TURN), "new"))]
+    tables = [pd.DataFrame(signal.samples, columns=CHANNELS) for signal in signals]
+    files = [tmp_path / f"r{number}.csv" for number in range(len(tables))]
+    for table, file in zip(tables, files, strict=True):
+        table.to_csv(file, index=False)
+    listed = {"arrays": [signal.samples for signal in signals], "frames": tables}.get(way, files)
+    alone, together = listed[:1], tmp_path if way == "folder" else listed
+    np.testing.assert_array_equal(*(export.frames(model, given, rate_hz=RATE_HZ)["r0"] for given in (alone, together)))
+    first, second = (model.decode(given, rate_hz=RATE_HZ).tier("activity", "r0") for given in (alone, together))
+    assert first == second
+
+
+def test_a_loose_recording_that_shows_its_turn_is_corrected(model):
+    assert same_frames(model, signals_of(worn(WEARER, HALF_TURN, "new-1")), signals_of(WEARER))
+
+
+def test_the_estimator_answers_alike_beside_turned_clips():
+    sequences = [
+        r.source.cut(s.start_s, s.end_s) for s in TRAINING.segments for r in [TRAINING.recordings[s.recording]]
+    ]
+    labels, subjects = zip(*((s.label, s.recording[0]) for s in TRAINING.segments), strict=True)
+    classifier = SequenceClassifier(DICTIONARY, settings=SETTINGS).fit(sequences, labels, subjects)
+    clips = signals_of(clips_of(WEARER, "new"))[:4]
+    others = worn(worn(gym("xyz"), HALF_TURN), HALF_TURN, sensor=LEG)
+    beside = classifier.predict(clips + signals_of(clips_of(others, "new")))
+    assert list(beside[:4]) == list(classifier.predict(clips)) == list(ACTIVITIES)
+
+
+def test_loose_clips_are_pooled_where_the_user_says_that_they_are_one_wearers(model, caplog):
+    loose = signals_of(clips_of(worn(WEARER, HALF_TURN), "new"))
+    by_subject = train(TRAINING, DICTIONARY, emission="gmm", settings=SETTINGS | {"features.normalise": "subject"})
+    assert same_frames(by_subject, loose, signals_of(clips_of(WEARER, "new")))
+    caplog.clear()
+    adapted = model.adapt(loose, TRAINING, method="bn")
+    assert len(said(caplog)) == 1
+    adapted.ask(loose)
+    assert len(said(caplog)) == 2
 
 
 def test_a_tilt_is_not_taken_for_a_turn_that_would_also_fit(caplog):
@@ -201,6 +254,15 @@ def test_training_leaves_alone_what_has_no_majority():
     for subject in "abcdef":
         both_wrists = worn(both_wrists, MIRROR, f"{subject}-0")
     assert not turns_in(both_wrists)
+
+
+def test_training_gives_no_common_turn_to_clips_that_name_no_subject():
+    def turns_with(subject):
+        clips = clips_of(worn(WEARER, HALF_TURN), subject).recordings.values()
+        return turns_in(Corpus([*TRAINING.recordings.values(), *clips], TRAINING.segments))
+
+    assert turns_with("new")
+    assert not turns_with(UNKNOWN_SUBJECT)
 
 
 def test_training_does_not_take_other_activities_for_a_turn():
