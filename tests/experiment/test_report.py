@@ -25,6 +25,7 @@ from motionunits.files.output import forced
 from motionunits.model.file import load_model
 
 ODD = '<script>alert("步")</script> & é'
+STUTTER = re.compile(r"\b(?:([a-z]+) \1|(?:is|are|was|were) (?:is|are|was|were))\b", re.IGNORECASE)
 
 
 class Page(HTMLParser):
@@ -33,6 +34,7 @@ class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.elements, self.text, self.rows, self._section, self._row = [], {"": ""}, {}, "", None
+        self.stutters = []
         self.feed(path.read_text(encoding="utf-8").replace("\N{NO-BREAK SPACE}", " "))
 
     def handle_starttag(self, name, attributes):
@@ -52,6 +54,8 @@ class Page(HTMLParser):
 
     def handle_data(self, data):
         self.text[self._section] += data
+        if self.lasttag != "style":
+            self.stutters += [match[0] for match in STUTTER.finditer(data)]
         if self._row:
             self._row[-1] += data
 
@@ -69,7 +73,9 @@ def run(tmp_path, monkeypatch):
         (tmp_path / "world.yaml").write_text(json.dumps({"activities": world.ACTIVITIES | {ODD: {"units": ["odd"]}}}))
         options = {"systems": names, "test_subjects": test_subjects, "settings": world.SETTINGS | settings}
         motionunits.run("mine", "world.yaml" if given else None, **options)
-        return Page(tmp_path / "exp/mine/report.html")
+        page = Page(tmp_path / "exp/mine/report.html")
+        assert not page.stutters
+        return page
 
     return call
 

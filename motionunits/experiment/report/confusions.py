@@ -1,4 +1,4 @@
-"""Which activities were was taken for which."""
+"""Which activities were taken for which."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -13,7 +13,7 @@ _LARGEST_MATRIX = 30
 
 def confusions(findings: Findings) -> Iterator[Html]:
     if findings.lead == "activity_error_rate":
-        yield paragraph("Labels without times do not show which activity was was taken for which.")
+        yield paragraph("Labels without times do not show which activity was taken for which.")
         return
     unit = "segments" if findings.lead == "accuracy" else "seconds of labelled time"
     yield paragraph(
