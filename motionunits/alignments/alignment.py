@@ -2,16 +2,14 @@
 
 import os
 import re
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import groupby
-from operator import attrgetter
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from motionunits.alignments import per_recording
+from motionunits.alignments.columns import Columns
 from motionunits.alignments.formats import format_of
 from motionunits.alignments.interval import TIERS, Interval
 from motionunits.errors import InputError, Problem, suggest
@@ -34,20 +32,42 @@ class Alignment:
     ) -> None:
         self.diagnostics = diagnostics
         self._sources: Mapping[str, per_recording.Source] = {}
-        self.intervals = tuple(intervals)
         self.problems = tuple(problems)
-        self.recordings = tuple(dict.fromkeys(map(attrgetter("recording"), self.intervals)))
+        self._given: Columns | tuple[Interval, ...]  # the other form is made when it is first asked for
+        self.intervals = intervals
+
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        return self._intervals
+
+    @intervals.setter
+    def intervals(self, intervals: Iterable[Interval]) -> None:
+        for derived in ("_intervals", "_columns", "_tiers", "recordings"):
+            vars(self).pop(derived, None)
+        self._given = intervals if isinstance(intervals, Columns) else tuple(intervals)
 
     @cached_property
-    def _tiers(self) -> dict[tuple[str, str | None], list[Interval]]:
-        tiers: dict[tuple[str, str | None], list[Interval]] = defaultdict(list)
-        for (tier, recording), group in groupby(self.intervals, attrgetter("tier", "recording")):
-            tiers[tier, recording] += (run := list(group))
-            tiers[tier, None] += run
+    def _intervals(self) -> tuple[Interval, ...]:
+        return tuple(self._given)
+
+    @cached_property
+    def _columns(self) -> Columns:
+        return Columns.of(self._given)
+
+    @cached_property
+    def recordings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._columns.recording.tolist()))
+
+    @cached_property
+    def _tiers(self) -> dict[tuple[str, str | None], Columns]:
+        tiers: dict[tuple[str, str | None], Columns] = {}
+        for name, tier in self._columns.by("tier").items():
+            tiers[name, None] = tier
+            tiers |= {(name, recording): rows for recording, rows in tier.by("recording").items()}
         return tiers
 
     def __len__(self) -> int:
-        return len(self.intervals)
+        return len(self._given)
 
     def __iter__(self) -> Iterator[Interval]:
         return iter(self.intervals)
@@ -84,9 +104,9 @@ class Alignment:
         _check_placeholders(path)
         with forced(force):
             if per_recording.is_pattern(path):
-                per_recording.write_files(path, self.intervals, self._sources)
+                per_recording.write_files(path, self._columns, self._sources)
             else:
-                form.write(path, self.intervals, self.problems, form.signature)
+                form.write(path, self._columns, self.problems, form.signature)
 
     def cycles(self, dictionary: "Dictionary | str | Path") -> list[dict[str, Any]]:
         """A row for each cycle, with its phases and cadence. The model's ``dictionary`` says what a whole cycle is."""

@@ -7,11 +7,14 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+import numpy as np
+
+from motionunits.alignments.columns import Columns
 from motionunits.alignments.interval import TIERS, Interval
 from motionunits.annotations import elan, textgrid
 from motionunits.annotations.marks import NAME_TIER, WRITTEN_BY, Mark, Tiers, take_name, time_fault
@@ -26,6 +29,7 @@ logger = logging.getLogger(__name__)
 
 JSON_FORMAT = "motionunits-alignment"
 JSON_VERSION = 1
+_ROWS_AT_ONCE = 2**15  # their text takes a few megabytes
 
 Contents = tuple[list[Interval], list[Problem]]
 
@@ -34,7 +38,7 @@ class Format(NamedTuple):
     """``signature`` marks a file as an earlier alignment, which may be replaced."""
 
     read: Callable[[Path], Contents]
-    write: Callable[[Path, Sequence[Interval], Sequence[Problem], bytes], None]
+    write: Callable[[Path, Columns, Sequence[Problem], bytes], None]
     signature: bytes
 
 
@@ -91,16 +95,28 @@ def _read_csv(path: Path) -> Contents:
     return intervals, []
 
 
-def _write_csv(path: Path, intervals: Sequence[Interval], _: Sequence[Problem], signature: bytes) -> None:
-    """As ``write_table`` would, but a day has so many intervals that each name and number is formatted only once."""
-    text = cache(lambda name: format_row([name])[:-1])
-    number = lru_cache(maxsize=2**16)(lambda value: str(round(float(value), 6)) if math.isfinite(value) else "")
+def _write_csv(path: Path, intervals: Columns, _: Sequence[Problem], signature: bytes) -> None:
+    """As ``write_table`` would, but a day has so many intervals that they are formatted a column at a time."""
+    quoted = cache(lambda name: format_row([name])[:-1])
     with atomic(path, signature) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         file.write(format_row(Interval._fields))
-        file.writelines(
-            f"{text(recording)},{text(tier)},{number(start_s)},{number(end_s)},{text(label)},{number(confidence)}\n"
-            for recording, tier, start_s, end_s, label, confidence in intervals
-        )
+        for start in range(0, len(intervals), _ROWS_AT_ONCE):
+            rows = intervals[start : start + _ROWS_AT_ONCE]
+            recording, tier, label = (map(quoted, names.tolist()) for names in (rows.recording, rows.tier, rows.label))
+            start_s, end_s, confidence = _numerals(np.array([rows.start_s, rows.end_s, rows.confidence]))
+            lines = map(",".join, zip(recording, tier, start_s, end_s, label, confidence, strict=True))
+            file.write("\n".join(lines) + "\n")
+
+
+def _numerals(values: np.ndarray) -> list[list[str]]:
+    """A matrix as text, to six decimals, and empty where it is not finite. Each distinct value is formatted once."""
+    distinct, which = np.unique(values, return_inverse=True)
+    texts = np.array(list(map(str, distinct.tolist())), object)
+    with np.errstate(over="ignore"):
+        too_fine = distinct.round(6) != distinct
+    texts[too_fine] = [str(round(value, 6)) for value in distinct[too_fine].tolist()]
+    texts[~np.isfinite(distinct)] = ""
+    return texts[which.reshape(values.shape)].tolist()
 
 
 def _read_json(path: Path) -> Contents:
@@ -127,7 +143,7 @@ def _read_json(path: Path) -> Contents:
         raise InputError(path, "each of the 'problems' needs a place, a cause and a remedy", remedy) from None
 
 
-def _write_json(path: Path, intervals: Sequence[Interval], problems: Sequence[Problem], signature: bytes) -> None:
+def _write_json(path: Path, intervals: Columns, problems: Sequence[Problem], signature: bytes) -> None:
     document = {
         "format": JSON_FORMAT,
         "version": JSON_VERSION,
@@ -158,7 +174,7 @@ def _in_tiers(parse: Callable[[Path], Tiers], compose: Callable[[Tiers], str], s
             logger.warning("%s: not tiers of an alignment, so left out: %s.", path, listing(others))
         return _intervals(rows), []
 
-    def write(path: Path, intervals: Sequence[Interval], _: Sequence[Problem], signature: bytes) -> None:
+    def write(path: Path, intervals: Columns, _: Sequence[Problem], signature: bytes) -> None:
         recordings: dict[str, Tiers] = defaultdict(lambda: {tier: [] for tier in TIERS})
         for interval in intervals:
             recordings[interval.recording][interval.tier].append(Mark(*interval[2:5]))
@@ -168,11 +184,12 @@ def _in_tiers(parse: Callable[[Path], Tiers], compose: Callable[[Tiers], str], s
     return Format(read, write, signature.encode())
 
 
-def own_tiers(intervals: Sequence[Interval], path: Path) -> Tiers:
+def plain_tiers(intervals: Columns, path: Path) -> Tiers:
     """The tiers of a file that holds one recording, under their plain names."""
-    tiers = {tier: [Mark(i.start_s, i.end_s, i.label) for i in intervals if i.tier == tier] for tier in TIERS}
-    if (recording := intervals[0].recording) != path.stem:
-        tiers[NAME_TIER] = [Mark(0, max(interval.end_s for interval in intervals), recording)]
+    by_tier = intervals.by("tier")
+    tiers = {tier: [Mark(i.start_s, i.end_s, i.label) for i in by_tier.get(tier, ())] for tier in TIERS}
+    if (recording := intervals.recording[0]) != path.stem:
+        tiers[NAME_TIER] = [Mark(0, float(intervals.end_s.max()), recording)]
     return {name: marks for name, marks in tiers.items() if marks}
 
 
@@ -204,7 +221,7 @@ def _read_ctm(path: Path) -> Contents:
     return _intervals(rows), []
 
 
-def _write_ctm(path: Path, intervals: Sequence[Interval], _: Sequence[Problem], signature: bytes) -> None:
+def _write_ctm(path: Path, intervals: Columns, _: Sequence[Problem], signature: bytes) -> None:
     lines = []
     for recording, tier, start_s, end_s, label, confidence in map(_rounded, intervals):
         name, word = (re.sub(r"[\s%;]", lambda found: quote(found[0]), text) for text in (recording, label))

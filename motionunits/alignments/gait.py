@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from statistics import median_low
 
+import numpy as np
+
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.forms import Form
 
@@ -22,9 +24,9 @@ def is_gait(form: Form, dictionary: Dictionary) -> bool:
     return form.cyclic and {STANCE, SWING} <= phases
 
 
-def stance_share(stride_s: float) -> tuple[float, float]:
-    """The plausible range in a stride of this length."""
-    return _SLOW_STANCE_SHARE if round(stride_s, 6) > _SLOW_STRIDE_S else _STANCE_SHARE
+def stance_shares(strides_s: np.ndarray) -> np.ndarray:
+    """Strides by 2: the plausible range in a stride of each of these lengths."""
+    return np.where(strides_s.round(6)[:, None] > _SLOW_STRIDE_S, _SLOW_STANCE_SHARE, _STANCE_SHARE)
 
 
 def longest_foot_flat_s(rests_s: Sequence[float]) -> float:

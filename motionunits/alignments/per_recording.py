@@ -5,11 +5,12 @@ import hashlib
 import logging
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Protocol
 
-from motionunits.alignments.formats import FORMATS, Contents, format_eaf, format_of, own_tiers
+from motionunits.alignments.columns import Columns
+from motionunits.alignments.formats import FORMATS, Contents, format_eaf, format_of, plain_tiers
 from motionunits.alignments.interval import Interval
 from motionunits.annotations import elan_series, textgrid
 from motionunits.annotations.videos import Video
@@ -75,31 +76,29 @@ def check_files(pattern: Path, recordings: Collection[str], linked: Collection[s
     return files
 
 
-def write_files(pattern: Path, intervals: Iterable[Interval], sources: Mapping[str, Source]) -> None:
-    by_recording = defaultdict(list)
-    for interval in intervals:
-        by_recording[interval.recording].append(interval)
+def write_files(pattern: Path, intervals: Columns, sources: Mapping[str, Source]) -> None:
+    by_recording = intervals.by("recording")
     check_files(pattern, by_recording, sources)
     paths = paths_of(pattern, by_recording)
     form = format_of(pattern)
-    for name, own in by_recording.items():
+    for name, rows in by_recording.items():
         path = paths[name]
         if _is_eaf(path):
-            _write_eaf(path, own, sources.get(name))
+            _write_eaf(path, rows, sources.get(name))
         elif form is FORMATS[".TextGrid"]:
-            write_text(path, textgrid.format_textgrid(own_tiers(own, path)), form.signature)
+            write_text(path, textgrid.format_textgrid(plain_tiers(rows, path)), form.signature)
         else:
-            form.write(path, own, (), form.signature)
+            form.write(path, rows, (), form.signature)
 
 
 def _is_eaf(path: Path) -> bool:
     return path.suffix.lower() == ".eaf"
 
 
-def _write_eaf(path: Path, intervals: Sequence[Interval], source: Source | None) -> None:
+def _write_eaf(path: Path, intervals: Columns, source: Source | None) -> None:
     video = source.find_video() if source else None
     linked = elan_series.series_files(path) if source else ()
-    text = format_eaf(own_tiers(intervals, path), path.parent, video, linked)
+    text = format_eaf(plain_tiers(intervals, path), path.parent, video, linked)
     if source:
         elan_series.write_series(path, source.load())
     write_text(path, text, FORMATS[".eaf"].signature)

@@ -9,6 +9,7 @@ from typing import Any
 from motionunits.alignments.gait import is_gait
 from motionunits.alignments.interval import Interval
 from motionunits.alignments.structure import Bout, read_bouts
+from motionunits.alignments.timeline import UNANCHORED
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.forms import Form
 from motionunits.errors import listing
@@ -38,13 +39,13 @@ def implausible_cycles(intervals: Iterable[Interval], dictionary: Dictionary) ->
     """Plain data about each activity that has an implausible cycle."""
     judged = {form.activity for form in dictionary.forms if _has_ranges(form, dictionary)}
     by_activity = defaultdict(list)
-    for bout in read_bouts(intervals, dictionary) if judged else ():
-        if bout.interval.label in judged:
+    for bout in read_bouts(intervals, dictionary, judged) if judged else ():
+        if len(bout.cycle_columns):
             by_activity[bout.interval.label].append(bout)
     return {
         activity: _facts(bouts)
         for activity, bouts in by_activity.items()
-        if any(cycle.implausible for bout in bouts for cycle in bout.cycles)
+        if any(bout.measures.faults for bout in bouts)
     }
 
 
@@ -54,13 +55,16 @@ def _has_ranges(form: Form, dictionary: Dictionary) -> bool:
 
 def _facts(bouts: Sequence[Bout]) -> dict[str, Any]:
     """The counts, and the commonest fault: which value leaves which range, and on which side."""
-    cycles = [cycle for bout in bouts for cycle in bout.cycles if not cycle.partial]
-    whole = Counter(cycle.interval.recording for cycle in cycles)
-    flagged = Counter(cycle.interval.recording for cycle in cycles if cycle.implausible)
+    whole, flagged, unanchored = Counter[str](), Counter[str](), False
     values = defaultdict(list)
-    for fault in (fault for cycle in cycles for fault in cycle.faults):
-        too_low = fault.value < fault.bounds[0]
-        values[fault.phase, fault.bounds, too_low].append(fault.value)
+    for bout in bouts:
+        whole[bout.interval.recording] += int(bout.measures.whole.sum())
+        for at, faults in bout.measures.faults.items():
+            flagged[bout.interval.recording] += 1
+            unanchored |= bout.cycle_columns.label[at].endswith(UNANCHORED)
+            for fault in faults:
+                too_low = fault.value < fault.bounds[0]
+                values[fault.phase, fault.bounds, too_low].append(fault.value)
     (phase, bounds, _), commonest = max(values.items(), key=lambda item: len(item[1]))
     one_is_spoilt = any(count >= _FEWEST_IN_RECORDING and 2 * count > whole[name] for name, count in flagged.items())
     return {
@@ -70,7 +74,7 @@ def _facts(bouts: Sequence[Bout]) -> dict[str, Any]:
         "phase": phase,
         "median": round(median(commonest), 4),
         "range": list(bounds),
-        "unanchored": any(cycle.unanchored for cycle in cycles if cycle.implausible),
+        "unanchored": unanchored,
         "recordings": dict(flagged.most_common()),
     }
 

@@ -1,12 +1,14 @@
 """An alignment read with its dictionary: bouts, and the cycles in each. The tables are all made from these."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from motionunits.alignments.gait import STANCE, STRIDE_S, SWING, is_gait, longest_foot_flat_s, stance_share
+import numpy as np
+
+from motionunits.alignments.columns import Columns
+from motionunits.alignments.gait import STANCE, STRIDE_S, SWING, is_gait, longest_foot_flat_s, stance_shares
 from motionunits.alignments.interval import Interval
 from motionunits.alignments.timeline import UNANCHORED, Timeline
 from motionunits.dictionary.dictionary import Dictionary
@@ -43,19 +45,39 @@ class Cycle:
         return bool(self.faults)
 
 
+class Measures(NamedTuple):
+    """The fields of ``Cycle`` for all the cycles of a bout. ``faults`` has the positions of the implausible ones."""
+
+    whole: np.ndarray
+    time_s: np.ndarray
+    pause_s: np.ndarray
+    phase_s: dict[str, np.ndarray]
+    faults: dict[int, list[Fault]]
+
+
 class Bout:
-    """One interval of the activity tier. ``form`` is ``None`` if the dictionary lacks its activity."""
+    """One interval of the activity tier. ``form`` is ``None`` if the dictionary lacks its activity.
+
+    It is measured on columns. ``units``, ``pauses`` and ``cycles`` make an object for each row when asked for.
+    """
 
     def __init__(self, interval: Interval, number: int, timeline: Timeline, dictionary: Dictionary) -> None:
         self.interval = interval
         self.number = number
         self.timeline = timeline
         self.dictionary = dictionary
-        self.units = timeline.within("unit", interval)
-        self._cycles = timeline.within("cycle", interval)
+        self.cycle_columns = cycles = timeline.columns["cycle"][timeline.rows_within("cycle", interval)]
+        self._unit_rows = timeline.rows_within("unit", interval)
+        self._units = timeline.columns["unit"][self._unit_rows]
+        # The units of each cycle in turn: their rows in the timeline, and the position of their cycle.
+        first, stop = timeline.rows_before("unit", np.array([cycles.start_s, cycles.end_s]))
+        self._cycle_of_member = np.repeat(np.arange(len(cycles)), stop - first)
+        self._member_bounds = np.append(0, np.cumsum(stop - first))
+        rows = np.arange(self._member_bounds[-1]) + (first - self._member_bounds[:-1])[self._cycle_of_member]
+        self._members = timeline.columns["unit"][rows]
+        self._member_in_bout = (self._unit_rows.start <= rows) & (rows < self._unit_rows.stop)
         self.form = self._find_form()
         self.is_gait = self.form is not None and is_gait(self.form, dictionary)
-        self.pauses = self._find_pauses(self.form) if self.form else set()
 
     @property
     def key(self) -> dict[str, object]:
@@ -63,9 +85,52 @@ class Bout:
         return {"recording": self.interval.recording, "activity": self.interval.label, "bout": self.number}
 
     @cached_property
+    def units(self) -> list[Interval]:
+        return self.timeline.tier("unit")[self._unit_rows]
+
+    @cached_property
+    def pauses(self) -> set[Interval]:
+        return set(self._units[self._is_pause(self._units)])
+
+    @cached_property
     def cycles(self) -> list[Cycle]:
-        form = self.form
-        return [self._measure(form, cycle, n) for n, cycle in enumerate(self._cycles, 1)] if form else []
+        if not len(self.cycle_columns) or self.form is None:
+            return []
+        whole, time_s, pause_s, phase_s, faults = self.measures
+        return [
+            Cycle(
+                cycle,
+                at + 1,
+                not whole[at],
+                time_s.item(at),
+                pause_s.item(at),
+                {phase: seconds.item(at) for phase, seconds in phase_s.items()},
+                tuple(faults.get(at, ())),
+            )
+            for at, cycle in enumerate(self.cycle_columns)
+        ]
+
+    @cached_property
+    def measures(self) -> Measures:
+        """Only a bout with a ``form`` has them."""
+        assert self.form is not None
+        members = self._members
+        is_pause = self._is_pause(members) & self._member_in_bout
+        pause_s = self._seconds_in_cycles(is_pause)
+        phase_of_unit = {unit: self.phase_within(unit) for unit in set(members.label.tolist())}
+        phases = np.array([phase_of_unit[unit] for unit in members.label.tolist()], object)
+        phase_s = {
+            phase: self._seconds_in_cycles((phases == phase) & ~is_pause)
+            for phase in phases_of([self.form], self.dictionary)
+        }
+        time_s = self.cycle_columns.duration_s - pause_s
+        whole = (time_s > 0) & self._are_whole(self.form)
+        faults: dict[int, list[Fault]] = {}
+        for phase, values, bounds in self._ranges(self.form, np.where(whole, time_s, np.nan), phase_s):
+            rounded, bounds = values.round(6), np.broadcast_to(bounds, (len(values), 2))
+            for at in np.flatnonzero((rounded < bounds[:, 0]) | (rounded > bounds[:, 1])).tolist():
+                faults.setdefault(at, []).append(Fault(phase, values.item(at), tuple(bounds[at].tolist())))
+        return Measures(whole, time_s, pause_s, phase_s, dict(sorted(faults.items())))
 
     @property
     def unanchored(self) -> bool:
@@ -82,81 +147,89 @@ class Bout:
             return STANCE
         return phase
 
-    def _find_pauses(self, form: Form) -> set[Interval]:
-        """The intervals of optional units but, in gait, not those that are only the flat foot of a stance."""
-        names = _optional_units(form)
-        optional = {unit for unit in self.units if unit.label in names}
-        if not self.is_gait:
+    def _seconds_in_cycles(self, counted: np.ndarray) -> np.ndarray:
+        """For each cycle, the time of those of its units that are ``counted``."""
+        seconds = self._members.duration_s * counted
+        return np.bincount(self._cycle_of_member, seconds, len(self.cycle_columns)).astype(float)
+
+    def _is_optional(self, units: Columns) -> np.ndarray:
+        found = np.zeros(len(units), bool)
+        for name in _optional_units(self.form) if self.form else ():
+            found |= units.label == name
+        return found
+
+    def _is_pause(self, units: Columns) -> np.ndarray:
+        """Optional units but, in gait, not those that are only the flat foot of a stance."""
+        optional = self._is_optional(units)
+        if not self.is_gait or not optional.any():
             return optional
-        in_cycles = (optional.intersection(self.timeline.within("unit", cycle)) for cycle in self._cycles)
-        longest_s = longest_foot_flat_s([sum(unit.end_s - unit.start_s for unit in own) for own in in_cycles])
-        return {unit for unit in optional if unit.end_s - unit.start_s > longest_s}
+        rests_s = self._seconds_in_cycles(self._is_optional(self._members) & self._member_in_bout)
+        return optional & (units.duration_s > longest_foot_flat_s(rests_s.tolist()))
 
     def _find_form(self) -> Form | None:
         """An alignment does not name variants, so this is the one whose units fit best."""
         forms = [form for form in self.dictionary.forms if form.activity == self.interval.label]
-        if self._cycles:
+        if len(self.cycle_columns):
             forms = [form for form in forms if form.cyclic]
             if not forms:
                 cause = f"'{self.interval.label}' has cycles, but not in the dictionary {self.dictionary.name}"
                 remedy = "Give the dictionary of the model that aligned it."
                 raise InputError(f"recording '{self.interval.recording}'", cause, remedy)
-        labels = {unit.label for unit in self.units}
 
         def fit(form: Form) -> tuple[int, int]:
-            known = labels & {slot.unit for slot in form.slots}
-            return len(known), sum(self._is_whole(form, cycle) for cycle in self._cycles)
+            known = {slot.unit for slot in form.slots}.intersection(self._units.label)
+            return len(known), int(self._are_whole(form).sum())
 
         return max(forms, key=fit) if len(forms) > 1 else next(iter(forms), None)
 
-    def _is_whole(self, form: Form, cycle: Interval) -> bool:
-        """A cycle at an edge where its bout may be cut anywhere can have every unit, and still lack part of one."""
-        cut_start = form.enter_anywhere and (cycle.start_s <= self.interval.start_s or self._sets_off(form, cycle))
-        cut_end = form.exit_anywhere and cycle.end_s >= self.interval.end_s
-        labels = (unit.label for unit in self.timeline.within("unit", cycle))  # 'in' uses them up: order counts
-        return not (cut_start or cut_end) and all(slot.unit in labels for slot in form.required)
+    def _are_whole(self, form: Form) -> np.ndarray:
+        """Whether each cycle has the required units in order.
 
-    def _sets_off(self, form: Form, cycle: Interval) -> bool:
-        """Whether this is a stride whose stance grows out of standing, and so begins at no heel strike."""
-        if cycle != self._cycles[0] or not is_gait(form, self.dictionary):
+        One at an edge where its bout may be cut anywhere can have every unit, and still lack part of one.
+        """
+        cycles, labels = self.cycle_columns, self._members.label
+        passed = self._member_bounds[:-1]
+        for slot in form.required:
+            uses = np.flatnonzero(labels == slot.unit)
+            passed = np.append(uses, len(labels))[uses.searchsorted(passed)] + 1
+        whole = passed <= self._member_bounds[1:]
+        if form.enter_anywhere and len(cycles):
+            whole &= cycles.start_s > self.interval.start_s
+            whole[0] &= not self._sets_off(form)
+        if form.exit_anywhere:
+            whole &= cycles.end_s < self.interval.end_s
+        return whole
+
+    def _sets_off(self, form: Form) -> bool:
+        """Whether the first cycle is a stride whose stance grows out of standing, and so begins at no heel strike."""
+        if not is_gait(form, self.dictionary) or self.phase_of(form.required[0].unit) != STANCE:
             return False
-        earlier = {self.phase_of(unit.label) for unit in self.units if unit.start_s < cycle.start_s}
-        return self.phase_of(form.required[0].unit) == STANCE and SWING not in earlier
+        return SWING not in map(self.phase_of, self._units.label[self._units.start_s < self.cycle_columns.start_s[0]])
 
-    def _measure(self, form: Form, cycle: Interval, number: int) -> Cycle:
-        phase_s = dict.fromkeys(phases_of([form], self.dictionary), 0.0)
-        pause_s = 0.0
-        for unit in self.timeline.within("unit", cycle):
-            if unit in self.pauses:
-                pause_s += unit.end_s - unit.start_s
-            elif (phase := self.phase_within(unit.label)) in phase_s:
-                phase_s[phase] += unit.end_s - unit.start_s
-        time_s = cycle.end_s - cycle.start_s - pause_s
-        whole = time_s > 0 and self._is_whole(form, cycle)
-        faults = tuple(self._faults(form, time_s, phase_s)) if whole else ()
-        return Cycle(cycle, number, not whole, time_s, pause_s, phase_s, faults)
-
-    def _faults(self, form: Form, time_s: float, phase_s: dict[str, float]) -> Iterator[Fault]:
-        cycle_s = form.plausible.cycle_s or (STRIDE_S if self.is_gait else None)
-        shares = dict(form.plausible.shares)
+    def _ranges(
+        self, form: Form, time_s: np.ndarray, phase_s: dict[str, np.ndarray]
+    ) -> Iterator[tuple[str | None, np.ndarray, np.ndarray]]:
+        """What has a plausible range: the phase as in ``Fault``, its value in each cycle, and the bounds."""
+        if cycle_s := form.plausible.cycle_s or (STRIDE_S if self.is_gait else None):
+            yield None, time_s, np.array(cycle_s)
+        shares = {phase: np.array(bounds) for phase, bounds in dict(form.plausible.shares).items()}
         if self.is_gait and not shares.keys() & {STANCE, SWING}:
-            shares[STANCE] = stance_share(time_s)
-        if cycle_s and _is_outside(time_s, cycle_s):
-            yield Fault(None, time_s, cycle_s)
+            shares[STANCE] = stance_shares(time_s)
         for phase, bounds in shares.items():
-            if phase in phase_s and _is_outside(phase_s[phase] / time_s, bounds):
-                yield Fault(phase, phase_s[phase] / time_s, bounds)
+            if phase in phase_s:
+                yield phase, phase_s[phase] / time_s, bounds
 
 
-def read_bouts(intervals: Iterable[Interval], dictionary: Dictionary) -> list[Bout]:
-    """The bouts of each recording in turn, in time order."""
-    by_recording = defaultdict(list)
-    for interval in intervals:
-        by_recording[interval.recording].append(interval)
-    bouts = []
-    for timeline in map(Timeline, by_recording.values()):
-        bouts += [Bout(bout, n, timeline, dictionary) for n, bout in enumerate(timeline.tier("activity"), 1)]
-    return bouts
+def read_bouts(
+    intervals: Iterable[Interval], dictionary: Dictionary, activities: Collection[str] | None = None
+) -> list[Bout]:
+    """The bouts of one recording after another, in time order. With ``activities``, only the bouts of those."""
+    return [
+        Bout(bout, number, timeline, dictionary)
+        for timeline in map(Timeline, Columns.of(intervals).by("recording").values())
+        for number, bout in enumerate(timeline.tier("activity"), 1)
+        if activities is None or bout.label in activities
+    ]
 
 
 def phases_of(forms: Sequence[Form], dictionary: Dictionary) -> list[str]:
@@ -172,7 +245,3 @@ def cyclic_phases(dictionary: Dictionary) -> list[str]:
 
 def _optional_units(form: Form) -> set[str]:
     return {slot.unit for slot in form.slots if slot.optional} - {slot.unit for slot in form.required}
-
-
-def _is_outside(value: float, bounds: tuple[float, float]) -> bool:
-    return not bounds[0] <= round(value, 6) <= bounds[1]

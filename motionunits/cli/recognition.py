@@ -59,7 +59,7 @@ def align(
     chosen = Corpus.of(corpus).select(names(subjects))
     _check_destinations(out, tables, chosen)
     alignment = recognizer.align(chosen, jobs=jobs, scheduler=scheduler)
-    if alignment.intervals and alignment.diagnostics:
+    if len(alignment) and alignment.diagnostics:
         alignment.save(out)
         save_diagnostics(alignment.diagnostics, beside)
         _print_diagnostics(alignment.diagnostics)
@@ -92,7 +92,7 @@ def decode(
     chosen = signals_at(recordings, reading).select(names(subjects))
     _check_destinations(out, tables, chosen)
     alignment = recognizer.decode(chosen, isolated=isolated, jobs=jobs, scheduler=scheduler)
-    if alignment.intervals or not alignment.problems:
+    if len(alignment) or not alignment.problems:
         alignment.save(out)
         print(f"{out}: {len(alignment.tier('activity'))} activities in {len(alignment.recordings)} recordings")
         _save_tables(alignment, recognizer, tables)

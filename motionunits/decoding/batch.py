@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from motionunits import threads
 from motionunits.alignments.alignment import Alignment
+from motionunits.alignments.columns import Columns
 from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.wearers import with_turns
 from motionunits.decoding import decoder
@@ -97,9 +98,8 @@ def _run(task: _Task, model: Model, corpus: Corpus, workers: Workers) -> tuple[A
             "confidences may be wrong. Check where and how the sensors are worn, and that it holds these activities.",
             place_of(corpus.recordings[name]),
         )
-    position = {name: number for number, name in enumerate(corpus.recordings)}
-    intervals = sorted((i for part in done for i in part.alignment), key=lambda interval: position[interval.recording])
-    return Alignment(intervals, problems), done
+    found = Columns.joined(Columns.of(part.alignment) for part in done).by("recording")
+    return Alignment(Columns.joined(found[name] for name in corpus.recordings if name in found), problems), done
 
 
 def _parts(corpus: Corpus, whole_subjects: bool) -> list[Corpus]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from motionunits.alignments.columns import Columns
 from motionunits.alignments.interval import Interval
 from motionunits.decoding.examples import Example
 from motionunits.features.extraction import Extracted
@@ -12,6 +13,7 @@ from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
 
 _MOST_BOUT_FRAMES = 200
+_BOUTS_AT_ONCE = 32  # enough to share NumPy's cost for each call, and few enough to stay in the cache
 _MOST_FIT_FRAMES = 400
 _MOST_BEHIND = 10.0  # nats, so that a few wild frames do not decide
 _FAINT = 0.01
@@ -25,22 +27,27 @@ def bout_evidence(
     The posterior of the path is of no use here. It counts overlapping frames as independent, so it is nearly always 1.
     """
     inventory, hop_s = model.inventory, model.front_end.hop_s
-    states_of = inventory.states_of_activities
-    evidence = np.zeros((len(bouts), 3))
-    for row, bout in zip(evidence, bouts, strict=True):
-        start = min(max(round(bout.start_s / hop_s) - example.start, 0), len(example) - 1)
-        stop = min(max(round(bout.end_s / hop_s) - example.start, start + 1), len(example))
-        own = thinned(scores, start, stop, _MOST_BOUT_FRAMES)
-        best = np.maximum.reduceat(own[:, states_of.states], states_of.first, axis=1)
-        behind = np.maximum(best - best.max(axis=1, keepdims=True), -_MOST_BEHIND)
-        activity = inventory.activities.index(bout.label)
-        support = np.mean(np.exp(behind[:, activity]) / np.exp(behind).sum(axis=1))
-        means = behind.mean(axis=0)
-        lead = means[activity] - np.delete(means, activity).max(initial=-_MOST_BEHIND)
-        length_s = max(bout.end_s - bout.start_s, hop_s)
-        shortness = max(0.0, np.log(usual_s.get(bout.label, length_s) / length_s))
-        row[:] = np.log((support + _FAINT) / (1 - support + _FAINT)), np.arcsinh(lead), shortness
-    return evidence
+    states_of, evidence = inventory.states_of_activities, [np.zeros((0, 3))]
+    for at in range(0, len(bouts), _BOUTS_AT_ONCE):
+        some = Columns.of(bouts[at : at + _BOUTS_AT_ONCE])
+        starts = (np.rint(some.start_s / hop_s).astype(int) - example.start).clip(0, len(example) - 1)
+        stops = (np.rint(some.end_s / hop_s).astype(int) - example.start).clip(starts + 1, len(example))
+        sampled = [thinned(scores, *ends, _MOST_BOUT_FRAMES) for ends in zip(starts, stops, strict=True)]
+        counts, bout = np.array(list(map(len, sampled))), np.arange(len(some))
+        activity, firsts = list(map(inventory.activities.index, some.label)), counts.cumsum() - counts
+
+        of_states = np.concatenate(sampled).T[states_of.states]
+        best = np.array([group.max(axis=0) for group in np.split(of_states, states_of.first[1:])])
+        behind = np.maximum(best - best.max(axis=0), -_MOST_BEHIND)
+        odds = np.exp(behind)
+        support = (np.add.reduceat(odds / odds.sum(axis=0), firsts, axis=1) / counts)[activity, bout]
+        means = np.add.reduceat(behind, firsts, axis=1) / counts
+        of_bouts, means[activity, bout] = means[activity, bout], -_MOST_BEHIND
+        length_s = np.maximum(some.duration_s, hop_s)
+        shortness = np.log(np.maximum([usual_s.get(label, 0) for label in some.label] / length_s, 1))
+        log_odds = np.log((support + _FAINT) / (1 - support + _FAINT))
+        evidence.append(np.column_stack([log_odds, np.arcsinh(of_bouts - means.max(axis=0)), shortness]))
+    return np.concatenate(evidence)
 
 
 def probabilities(calibration: Calibration, evidence: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from motionunits.alignments.alignment import Alignment, Interval
+from motionunits.alignments.alignment import Alignment
+from motionunits.alignments.columns import Columns
 from motionunits.decoding.confidence import bout_evidence, probabilities
 from motionunits.decoding.examples import Example, filling_a_window, labelled_examples, stretches, too_short
 from motionunits.decoding.long_transcripts import search_long
@@ -65,21 +66,20 @@ class Decoder:
             search.advance(scores(start, min(start + block, frames)))
         return Path(*map(np.concatenate, zip(*parts, search.finish(), strict=True)))
 
-    def intervals(self, example: Example, scores: Rows, frames: Rows | None = None) -> list[Interval]:
+    def intervals(self, example: Example, scores: Rows, frames: Rows | None = None) -> Columns:
         """All tiers of an example or, without its ``frames``, the activity tier alone with no confidence."""
         reader, scaled = self.reader(example.transcript), self.scaled(scores)
         first = self.search(
             reader.compiled, scaled, len(example), np.inf if example.transcript else self.model.loop_beam
         )
         if frames is None:
-            return list(reader.intervals(example, first, {"activity": np.ones(len(example))}))
+            return reader.intervals(example, first, {"activity": np.ones(len(example))})
         path, idle = self.retimer(reader.compiled, first, frames, scores)
-        intervals = list(reader.intervals(example, path, reader.confidences(path, first, scaled), idle))
+        intervals = reader.intervals(example, path, reader.confidences(path, first, scaled), idle)
         if self.calibration:
-            bouts = [interval for interval in intervals if interval.tier == "activity"]  # they come first
+            bouts = list(intervals[intervals.tier == "activity"])  # they come first
             evidence = bout_evidence(self.model, example, bouts, scores, self.model.validation.usual_s)
-            calibrated = probabilities(self.calibration, evidence).round(4).tolist()
-            intervals[: len(bouts)] = (b._replace(confidence=p) for b, p in zip(bouts, calibrated, strict=True))
+            intervals.confidence[: len(bouts)] = probabilities(self.calibration, evidence).round(4)
         return intervals
 
     def run(
@@ -88,12 +88,12 @@ class Decoder:
         by_sequence = defaultdict(list)
         for example in examples:
             by_sequence[example.sequence].append(example)
-        intervals: list[Interval] = []
+        parts = []
         for sequence, frames in enumerate(self.model.front_end.each_in_stretches(extracted)):
             for example in by_sequence[sequence]:
-                own = shifted(frames, example.start)
-                intervals += self.intervals(example, self.scorer(own, len(example)), own if detailed else None)
-        return Alignment(intervals, [*extracted.problems, *problems])
+                rows = shifted(frames, example.start)
+                parts.append(self.intervals(example, self.scorer(rows, len(example)), rows if detailed else None))
+        return Alignment(Columns.joined(parts), [*extracted.problems, *problems])
 
 
 def align(model: Model, extracted: Extracted) -> Alignment:

@@ -2,13 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from motionunits.alignments.alignment import Alignment, Interval
+from motionunits.alignments.alignment import Alignment
+from motionunits.alignments.columns import Columns
 from motionunits.alignments.plausibility import implausible_cycles
 from motionunits.corpus.records import Segment
 from motionunits.decoding.decoder import Decoder
@@ -44,14 +45,15 @@ def review(model: Model, extracted: Extracted, alignment: Alignment) -> Review:
 
 def diagnose(model: Model, alignment: Alignment, reviews: Sequence[Review]) -> dict[str, Any]:
     """Plain data about an alignment, given the reviews of its parts."""
-    durations = _durations(alignment.tier("unit"))
+    columns = Columns.of(alignment)
+    durations = _durations(columns, "unit")
     units = {unit: _unit(model, unit, durations[unit]) for unit in model.inventory.units}
     expected = {slot.unit for part in reviews for form in part.forms for slot in model.dictionary.forms[form].slots}
     return {
         "format": FORMAT,
         "version": VERSION,
         "segments": len(alignment.tier("activity")),
-        "phases": {phase: _summary(found) for phase, found in _durations(alignment.tier("phase")).items()},
+        "phases": {phase: _summary(found) for phase, found in _durations(columns, "phase").items()},
         "units": units,
         "starved": {
             unit: reasons
@@ -74,10 +76,10 @@ def save_diagnostics(diagnostics: Mapping[str, Any], path: Path) -> None:
     write_text(path, json.dumps(diagnostics, ensure_ascii=False, indent=1) + "\n", _SIGNATURE)
 
 
-def _durations(intervals: Iterable[Interval]) -> dict[str, list[float]]:
-    found = defaultdict(list)
-    for interval in intervals:
-        found[interval.label].append(interval.end_s - interval.start_s)
+def _durations(columns: Columns, tier: str) -> dict[str, list[float]]:
+    rows, found = columns[columns.tier == tier], defaultdict(list)
+    for label, duration_s in zip(rows.label.tolist(), rows.duration_s.tolist(), strict=True):
+        found[label].append(duration_s)
     return found
 
 
@@ -123,9 +125,9 @@ def _suspects(
             start = example.start if found.start_s == example.start_s else round(found.start_s / hop_s)
             stop = example.stop if found.end_s == example.end_s else round(found.end_s / hop_s)
             scores = decoder.scaled(decoder.scorer(shifted(frames, start), stop - start))
-            own, _ = _best(decoder, step.forms, scores, stop - start)
+            labelled, _ = _best(decoder, step.forms, scores, stop - start)
             other, form = _best(decoder, rivals, scores, stop - start)
-            if other > own > -np.inf:
+            if other > labelled > -np.inf:
                 yield {
                     "place": segment.place,
                     "recording": name,
@@ -133,7 +135,7 @@ def _suspects(
                     "end_s": found.end_s,
                     "label": segment.label,
                     "better": model.dictionary.forms[form].activity,
-                    "margin": round((other - own) / (stop - start) / model.settings.decoding.acoustic_scale, 4),
+                    "margin": round((other - labelled) / (stop - start) / model.settings.decoding.acoustic_scale, 4),
                 }
 
 

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionunits.decoding.tempo import moving_means, rhythmic_components, track, track_near
 from motionunits.features.rows import Rows, shifted
 from motionunits.graphs.compiler import Compiled, Step
 from motionunits.hmm.graph import Graph
@@ -21,6 +20,9 @@ from motionunits.hmm.search import NoPathError, Path
 from motionunits.hmm.semi_markov import Durations, timed_viterbi
 from motionunits.model.durations import CycleDurations
 from motionunits.model.model import Model
+from motionunits.rhythm.series import moving_means, quantile
+from motionunits.rhythm.shape import concordances, is_still, template_scores
+from motionunits.rhythm.tempo import rhythmic_components, track, track_near
 
 CLEAR = 0.25  # the clarity from which a bout has a tempo of its own
 _NEAR = 1.35  # the factor within which two cycles are about as long
@@ -29,7 +31,6 @@ _LIKE_USUAL = 1.5
 _EVIDENCE = 12.0  # a cycle's frames count as so many observations, whatever the hop
 _JUDGED = 4.0  # and its states' durations as so many
 _DRIFT = 2.0  # periods, over which a unit's mean score is taken
-_STILL = 0.08  # of the power of the bout's livelier parts
 _SUREST = 6.0  # nats that one frame can hold against a state
 _PAUSE = 7.0  # nats
 _MODEL_WEIGHT = 0.5  # beside the bout's own template
@@ -37,7 +38,6 @@ _TEMPLATE_ROUNDS = 2
 _ALIKE = 0.75  # of a typical cycle's likeness to the others
 _MOST_CYCLES = 100  # that are retimed at once
 _FEWEST_CYCLES = 4
-_POINTS_TO_A_STATE = 3
 _AGREEMENT = 0.7  # of the frames, from which the first pass stands
 _NEAR_AGREEMENT = 0.85  # even with another count: the model suits this wearer, and an odd step is real
 
@@ -63,16 +63,16 @@ class Ring:
 
     def cycle_starts(self, states: np.ndarray) -> np.ndarray:
         """The frames at which a path begins a cycle, other than its first."""
-        laps = self.compiled.lap[states]
-        again = (np.diff(states) < 0) | (np.diff(laps) != 0)
-        return np.flatnonzero(again & (laps[1:] >= 0) & (laps[:-1] >= 0)) + 1
+        laps = self.compiled.lap.take(states)
+        again = (states[1:] < states[:-1]) | (laps[1:] != laps[:-1])
+        return (again & (np.minimum(laps[1:], laps[:-1]) >= 0)).nonzero()[0] + 1
 
     def steady_period(self, states: np.ndarray) -> float | None:
         """The frames to a cycle, if a path spends nearly all of its cycles' time in cycles of about that length."""
         lengths = np.diff(self.cycle_starts(states))
         if len(lengths) < 2:
             return None
-        period = float(np.median(lengths))
+        period = quantile(lengths, 0.5)
         is_regular = (period / _NEAR < lengths) & (lengths < period * _NEAR)
         cycling = np.count_nonzero(self.place[states] >= 0) - period  # less the parts of a cycle at its ends
         return period if lengths[is_regular].sum() >= _STEADY * cycling else None
@@ -101,11 +101,11 @@ class Retimer:
             number = int(forms[start])
             if model.dictionary.forms[number].name not in model.durations:
                 continue
-            own, is_cut = compiled.order[states[start:stop]], may_be_cut and stop == len(states)
+            in_ring, is_cut = compiled.order[states[start:stop]], may_be_cut and stop == len(states)
             loose_ends = is_filler[[start, stop + 1]]
-            parts = self._parts(number, own, shifted(frames, start), shifted(scores, start), is_cut, loose_ends)
-            own, idle[start:stop] = (np.concatenate(column) for column in zip(*parts, strict=True))
-            states[start:stop] = np.argmax(compiled.form == number) + own
+            parts = self._parts(number, in_ring, shifted(frames, start), shifted(scores, start), is_cut, loose_ends)
+            in_ring, idle[start:stop] = (np.concatenate(column) for column in zip(*parts, strict=True))
+            states[start:stop] = np.argmax(compiled.form == number) + in_ring
         return Retimed(Path(states, first.entered), idle)
 
     def _parts(
@@ -187,11 +187,13 @@ class Bout:
 
         A bout that is found beside the filler often takes in the picking up of a weight, or a step into position.
         """
-        edges = np.array([0, *self.ring.cycle_starts(states), len(states)])
-        if not (loose_start or loose_end) or len(edges) <= _FEWEST_CYCLES or not self.learned.repeats:
+        if not (loose_start or loose_end) or not self.learned.repeats:
             return 0, len(states)
-        likeness = _likeness(self.components, self.ring.place[states], edges[:-1])
-        if (typical := np.quantile(likeness, 0.75)) < CLEAR:
+        edges = np.concatenate([[0], self.ring.cycle_starts(states), [len(states)]])
+        if len(edges) <= _FEWEST_CYCLES:
+            return 0, len(states)
+        likeness = concordances(self.components, self.ring.place[states], edges[:-1])
+        if (typical := quantile(likeness, 0.75)) < CLEAR:
             return 0, len(states)
         worth = np.append(0, np.cumsum(likeness / typical - _ALIKE))
         best = int(np.argmax(worth - np.minimum.accumulate(worth)))
@@ -199,54 +201,36 @@ class Bout:
         return int(edges[low]), int(edges[high])
 
     def _timed(self, graph: Graph, scores: np.ndarray) -> np.ndarray:
+        """The arrays of scores in here have a column for each frame, since NumPy is slow along short rows."""
         ring, learned = self.ring, self.learned
-        of_kinds = _log_shares(np.column_stack([scores[:, ring.emissions].max(axis=1), scores[:, ring.others]]))
-        is_cycling = of_kinds.argmax(axis=1) == 0
+        of_units = scores.take(ring.emissions, axis=1)
+        of_kinds = _log_shares(np.vstack([scores.T[ring.emissions].max(axis=0), scores.T[ring.others]]))
+        is_cycling = of_kinds[0] == of_kinds.max(axis=0)
         if not is_cycling.any():
             raise NoPathError
         periods = self._periods(is_cycling)
         is_clear = periods is not None
         periods = np.full(len(scores), self.usual) if periods is None else periods
+        period = quantile(periods, 0.5)
         variances = np.square(learned.spreads) + (0 if is_clear else learned.spread**2)
-        moves = ~(is_cycling & _is_still(self.components, float(np.median(periods))))
+        moves = ~(is_cycling & is_still(self.components, period))
         durations = _durations(ring, np.array(learned.shares), variances, periods[moves])
+        latest_move = np.maximum(moves.cumsum() - 1, 0)  # time stands still in a pause
 
         def search(of_places: np.ndarray) -> np.ndarray:
-            of_places = of_places - of_places.max(axis=1, keepdims=True) + of_kinds[:, :1]
-            of_states = np.hstack([of_places, of_kinds[:, 1:]]) * _EVIDENCE / periods[:, None]
-            latest_move = np.maximum(np.cumsum(moves) - 1, 0)  # time stands still in a pause
-            return timed_viterbi(graph, of_states[moves], durations)[latest_move]
+            of_places = of_places - of_places.max(axis=0) + of_kinds[0]
+            of_states = np.concatenate([of_places, of_kinds[1:]]) * (_EVIDENCE / periods)
+            return timed_viterbi(graph, of_states.compress(moves, axis=1).T, durations).take(latest_move)
 
         # A unit may suit this wearer better than its neighbours do throughout. Only its changes tell the phase.
-        of_model = scores[:, ring.emissions]
-        of_model = _log_shares(of_model - moving_means(of_model, round(_DRIFT * np.median(periods))))
+        of_model = _log_shares((of_units - moving_means(of_units, round(_DRIFT * period))).T.copy())
         states = search(of_model)
         for _ in range(_TEMPLATE_ROUNDS if is_clear else 0):
-            of_template = _log_shares(_template_scores(self.components, ring.place[states], len(ring.emissions)))
-            states = search(_MODEL_WEIGHT * of_model + of_template)
+            of_template = _log_shares(template_scores(self.components, ring.place.take(states), len(ring.emissions)))
+            earlier, states = states, search(_MODEL_WEIGHT * of_model + of_template)
+            if np.array_equal(states, earlier):
+                break
         return states
-
-
-def _is_still(components: np.ndarray, period: float) -> np.ndarray:
-    """The stretches, of a period or more, in which the movement all but stops."""
-    swing = components - moving_means(components, round(period))
-    power = moving_means((swing**2).sum(axis=1, keepdims=True), round(period))
-    is_middle = power < _STILL * np.quantile(power, 0.75)
-    return moving_means(is_middle.astype(float), round(0.8 * period))[:, 0] > 0
-
-
-def _likeness(components: np.ndarray, places: np.ndarray, cycle_starts: np.ndarray) -> np.ndarray:
-    """Each cycle's concordance, from -1 to 1, with the mean course of all. It falls with another shape or size."""
-    visits = np.flatnonzero(np.diff(places, prepend=-2))
-    lengths = np.diff(visits, append=len(places))
-    progress = (np.arange(len(places)) - np.repeat(visits, lengths)) / np.repeat(lengths, lengths)
-    points = _POINTS_TO_A_STATE * (places + 1) + (_POINTS_TO_A_STATE * progress).astype(int)
-    sums = np.column_stack([np.bincount(points, column) for column in components.T])
-    course = (sums / np.maximum(np.bincount(points), 1)[:, None])[points]
-    shared, total = (
-        np.add.reduceat(own.sum(axis=1), cycle_starts) for own in (components * course, components**2 + course**2)
-    )
-    return 2 * shared / (total + 1e-12)
 
 
 def _durations(ring: Ring, shares: np.ndarray, variances: np.ndarray, periods: np.ndarray) -> Durations:
@@ -254,22 +238,12 @@ def _durations(ring: Ring, shares: np.ndarray, variances: np.ndarray, periods: n
     in_cycle = ring.place >= 0
     laps = ring.compiled.lap.max() + 1
     copies = np.bincount(ring.place[in_cycle]) / laps
-    left = np.maximum(shares - (copies - 1) / np.median(periods), 0.25 * shares)
+    left = np.maximum(shares - (copies - 1) / quantile(periods, 0.5), 0.25 * shares)
     stiffness = min(1, _JUDGED / len(shares)) / (2 * variances)
     return Durations(np.where(in_cycle & ring.loops, left[ring.place], 0), periods, stiffness[ring.place], _PAUSE)
 
 
-def _template_scores(components: np.ndarray, places: np.ndarray, size: int) -> np.ndarray:
-    """Log-likelihoods under the bout's own mean at each place of the cycle, with one covariance for all."""
-    members = (places[:, None] == np.arange(size)).astype(float)
-    means = members.T @ components / np.maximum(members.sum(axis=0), 1)[:, None]
-    residuals = components - members @ means
-    floor = (0.1 * components.var(axis=0).mean() + 1e-12) * np.eye(components.shape[1])
-    weights = np.linalg.solve(residuals.T @ residuals / len(residuals) + floor, means.T)
-    return components @ weights - 0.5 * np.einsum("sd,ds->s", means, weights)
-
-
 def _log_shares(scores: np.ndarray) -> np.ndarray:
-    """Each row as log-probabilities, none of which is overwhelmingly low."""
-    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return np.log(odds / odds.sum(axis=1, keepdims=True) + np.exp(-_SUREST))
+    """Each column as log-probabilities, none of which is overwhelmingly low."""
+    odds = np.exp(scores - scores.max(axis=0))
+    return np.log(odds / odds.sum(axis=0) + np.exp(-_SUREST))

@@ -2,12 +2,14 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from motionunits.alignments.alignment import Alignment, Interval
+from motionunits.alignments.alignment import Alignment
+from motionunits.alignments.columns import Columns
 from motionunits.dictionary.schema import Anchor
 from motionunits.errors import InputError
 from motionunits.features.extraction import Extracted
@@ -30,25 +32,19 @@ def snapped(model: Model, extracted: Extracted, alignment: Alignment) -> Alignme
     rules = _rules(model)
     if not rules:
         return alignment
-    by_recording = defaultdict(list)
-    for interval in alignment:
-        by_recording[interval.recording].append(interval)
-    intervals: list[Interval] = []
-    for name, own in by_recording.items():
-        bouts = [i for i in own if i.tier == "activity" and i.label in rules]
-        channels = sorted({str(rule.channel) for bout in bouts for rule in rules[bout.label].values()})
-        moves = {}
-        if channels and any(interval.tier == "unit" for interval in own):
+    parts = []
+    for name, rows in Columns.of(alignment).by("recording").items():
+        activities = set(rows.label[rows.tier == "activity"])
+        channels = sorted({str(rule.channel) for label in activities for rule in rules.get(label, {}).values()})
+        if channels and "unit" in rows.tier:
             try:
                 signal = model.front_end.spec.read(extracted.corpus.recordings[name], channels)
             except InputError as error:  # a rule may name a channel that the features do without
                 log.warning("%s Until then, its boundaries stay on the grid of frames.", error.problems[0])
             else:
-                moves = dict(_moves(own, bouts, rules, signal, model.front_end.hop_s))
-        intervals += (
-            i._replace(start_s=moves.get(i.start_s, i.start_s), end_s=moves.get(i.end_s, i.end_s)) for i in own
-        )
-    return Alignment(intervals, alignment.problems)
+                rows = _moved(rows, rules, signal, model.front_end.hop_s)
+        parts.append(rows)
+    return Alignment(Columns.joined(parts), alignment.problems)
 
 
 def _rules(model: Model) -> Rules:
@@ -59,27 +55,29 @@ def _rules(model: Model) -> Rules:
             if unit in model.snapped.get(form.name, ()):
                 found[form.activity, unit].append(rule)
     rules: dict[str, dict[str, Anchor]] = defaultdict(dict)
-    for (activity, unit), own in found.items():
-        if len({(rule.channel, rule.at, rule.level) for rule in own}) == 1:
-            rules[activity][unit] = own[0]
+    for (activity, unit), variants in found.items():
+        if len({(rule.channel, rule.at, rule.level) for rule in variants}) == 1:
+            rules[activity][unit] = variants[0]
     return dict(rules)
 
 
-def _moves(
-    intervals: Sequence[Interval], bouts: Sequence[Interval], rules: Rules, signal: Signal, hop_s: float
-) -> Iterator[tuple[float, float]]:
-    """The old and the new time of the boundaries inside the bouts of one recording."""
-    units = sorted((interval for interval in intervals if interval.tier == "unit"), key=lambda unit: unit.start_s)
-    starts = np.array([unit.start_s for unit in units])
-    major = np.array([interval.start_s for interval in intervals if interval.tier != "unit"])
-    is_major = np.isin(starts, major)
-    for bout in bouts:
-        first, stop = np.searchsorted(starts, [bout.start_s, bout.end_s])
-        labels = np.array([*(unit.label for unit in units[first:stop]), ""])
-        times = np.append(starts[first:stop], bout.end_s)
-        events = _events(times, labels, rules[bout.label], signal, hop_s)
-        is_knot = np.append(is_major[first:stop], True) | np.isin(labels, list(rules[bout.label]))
-        yield from zip(times.tolist(), _warped(times, events, np.flatnonzero(is_knot)).round(6).tolist(), strict=True)
+def _moved(rows: Columns, rules: Rules, signal: Signal, hop_s: float) -> Columns:
+    """The intervals of one recording, with the boundaries inside its bouts at their events in every tier."""
+    is_unit = rows.tier == "unit"
+    units = rows[np.flatnonzero(is_unit)[np.argsort(rows.start_s[is_unit], kind="stable")]]
+    is_major = np.isin(units.start_s, rows.start_s[~is_unit])
+    old, position = np.unique(np.append(rows.start_s, rows.end_s), return_inverse=True)
+    new = old.copy()
+    for bout in rows[rows.tier == "activity"]:
+        if bout.label in rules:
+            first, stop = units.start_s.searchsorted([bout.start_s, bout.end_s])
+            labels = np.append(units.label[first:stop], "")
+            times = np.append(units.start_s[first:stop], bout.end_s)
+            events = _events(times, labels, rules[bout.label], signal, hop_s)
+            is_knot = np.append(is_major[first:stop], True) | np.isin(labels, list(rules[bout.label]))
+            new[old.searchsorted(times)] = _warped(times, events, np.flatnonzero(is_knot)).round(6)
+    start_s, end_s = new[position].reshape(2, -1)
+    return replace(rows, start_s=start_s, end_s=end_s)
 
 
 def _events(
@@ -89,15 +87,15 @@ def _events(
     rate_hz, events = signal.rate_hz, np.full(len(times), np.nan)
     first, stop = int(times[0] * rate_hz), int(times[-1] * rate_hz) + 1
     for unit, rule in rules.items():
-        own = np.flatnonzero(labels == unit)
-        if not own.any() or len(signal.samples[first:stop]) < 3:
+        begins = np.flatnonzero(labels == unit)
+        if not begins.any() or len(signal.samples[first:stop]) < 3:
             continue
-        period_s = float(np.median(np.diff(times[own])) if len(own) > 1 else times[-1] - times[0])
+        period_s = float(np.median(np.diff(times[begins])) if len(begins) > 1 else times[-1] - times[0])
         least_s, most_s = (share * period_s for share in _NEAR_SHARES)
         near_s = min(max(_NEAR_S, _NEAR_HOPS * hop_s, least_s), most_s)
         wave = upright(signal.samples[first:stop, signal.channels.index(str(rule.channel))], rule.at, rule.level)
-        found = events_near(wave, rule.at, times[own] * rate_hz - first, period_s * rate_hz, near_s * rate_hz)
-        events[own] = (first + found) / rate_hz
+        found = events_near(wave, rule.at, times[begins] * rate_hz - first, period_s * rate_hz, near_s * rate_hz)
+        events[begins] = (first + found) / rate_hz
     events[0] = np.nan
     return events
 

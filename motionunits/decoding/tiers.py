@@ -1,13 +1,12 @@
 """Reading a path as activity, cycle, phase and unit intervals, each with a confidence."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from motionunits.alignments.alignment import Interval
+from motionunits.alignments.columns import Columns
 from motionunits.alignments.timeline import UNANCHORED
 from motionunits.decoding.examples import Example
 from motionunits.features.rows import Rows
@@ -19,9 +18,7 @@ from motionunits.model.model import NO_ANCHOR, Model
 
 _MARGIN = 250  # frames beyond a block of a long recording that its posteriors take into account
 _SHORTEST_WHOLE = 0.9  # of its neighbour's time
-_DOUBT = 0.01
-_STEPS = 10_000  # of a confidence
-_CONFIDENCES = (np.arange(_STEPS + 1) / _STEPS).tolist()
+_DOUBT = 0.01  # of a cycle, so that exactly half of one is not counted
 _BLOCK_CELLS = 1_000_000
 
 
@@ -37,16 +34,17 @@ class TierReader:
         self.compiled, self.hop_s, inventory = compiled, model.front_end.hop_s, model.inventory
         emission = compiled.graph.emission
         phases, phase_of_state = np.unique(inventory.phase_of_state, return_inverse=True)
-        self.names = {"activity": inventory.activities, "phase": phases.tolist(), "unit": inventory.units}
+        names = {"activity": inventory.activities, "phase": phases.tolist(), "unit": inventory.units}
+        self.names = {tier: np.array(labels, object) for tier, labels in names.items()}
         self.classes = {
             "activity": inventory.activity_of_form[compiled.form],
             "phase": phase_of_state[emission],
             "unit": inventory.unit_of_state[emission],
         }
         forms = inventory.dictionary.forms
-        self._notes = [UNANCHORED * (model.anchors.get(form.name) == NO_ANCHOR) for form in forms]
+        self._notes = np.array([UNANCHORED * (model.anchors.get(form.name) == NO_ANCHOR) for form in forms], object)
         self._is_timed = np.array([form.name in model.durations for form in forms])
-        self._strides = np.array([1 / len(inventory.chain(form.body)) for form in forms])
+        self._state_shares = np.array([1 / len(inventory.chain(form.body)) for form in forms])
 
     @cached_property
     def _windows(self) -> Windows:
@@ -72,50 +70,48 @@ class TierReader:
                 graph, start=pins[0] if low else graph.start, final=pins[1] if high < frames else graph.final
             )
             wanted = labels[:, path.states[low:high]]
-            own = label_posteriors(
+            shares = label_posteriors(
                 part, scores(low, high), states - first, labels[:, first:][:, : graph.states], wanted
             )
-            found[:, start:stop] = own[:, start - low : stop - low]
+            found[:, start:stop] = shares[:, start - low : stop - low]
         return dict(zip(self.classes, found, strict=True))
 
     def intervals(
         self, example: Example, path: Path, confidences: Mapping[str, np.ndarray], idle: np.ndarray | None = None
-    ) -> Iterator[Interval]:
-        """The tiers that ``confidences`` has. The cycle tier comes with the unit tier, less the ``idle`` frames."""
+    ) -> Columns:
+        """All tiers, or activities alone if ``confidences`` has no units. The ``idle`` frames are in no cycle."""
         compiled = self.compiled
         idle = np.zeros(len(path.states), bool) if idle is None else idle
         visits = np.flatnonzero(path.entered | _changes(path.states) | _changes(idle))
         states, idle, edges = path.states[visits], idle[visits], np.append(visits, len(path.states))
-        times = np.round((example.start + edges) * self.hop_s, 6).tolist()  # all tiers share these floats
-        times[0], times[-1] = float(example.start_s), float(example.end_s)
+        times = np.round((example.start + edges) * self.hop_s, 6)
+        times[[0, -1]] = example.start_s, example.end_s
 
-        def rows(tier: str, begins: np.ndarray, labels: Iterable[str], sure: np.ndarray) -> Iterator[Interval]:
+        def rows(tier: str, begins: np.ndarray, labels: np.ndarray, posteriors: np.ndarray) -> Columns:
             bounds = np.append(np.flatnonzero(begins), len(visits))
-            means = np.add.reduceat(sure, edges[bounds[:-1]], dtype=np.float64) / np.diff(edges[bounds])
-            shares = map(_CONFIDENCES.__getitem__, np.rint(np.minimum(means, 1) * _STEPS).astype(int).tolist())
-            for (start, stop), label, share in zip(pairwise(bounds.tolist()), labels, shares, strict=True):
-                if label:
-                    yield Interval(example.recording, tier, times[start], times[stop], label, share)
+            means = np.add.reduceat(posteriors, edges[bounds[:-1]], dtype=np.float64) / np.diff(edges[bounds])
+            return Columns.of_tier(example.recording, tier, times[bounds], labels, np.minimum(means, 1).round(4))
 
-        def labelled(tier: str, begins: np.ndarray) -> Iterable[Interval]:
-            labels = map(self.names[tier].__getitem__, self.classes[tier][states[begins]].tolist())
-            return rows(tier, begins, labels, confidences[tier]) if tier in confidences else ()
+        def labelled(tier: str, begins: np.ndarray) -> Columns:
+            return rows(tier, begins, self.names[tier][self.classes[tier][states[begins]]], confidences[tier])
 
         new_activity = path.entered[visits] | _changes(compiled.form[states])
-        yield from labelled("activity", new_activity)
+        activities = labelled("activity", new_activity)
+        if "unit" not in confidences:
+            return activities
         goes_back = np.diff(compiled.order[states], prepend=0) < 0
         new_cycle = new_activity | goes_back | _changes(compiled.lap[states]) | _changes(idle)
-        if "unit" in confidences:
-            numbers = self._cycle_numbers(states, edges, new_activity, new_cycle, idle)
-            forms = compiled.form[states[new_cycle]].tolist()
-            labels = (f"{n}{self._notes[form]}" if n else "" for n, form in zip(numbers, forms, strict=True))
-            yield from rows("cycle", new_cycle, labels, confidences["unit"])
-        yield from labelled("phase", new_cycle | _changes(self.classes["phase"][states]))
-        yield from labelled("unit", new_cycle | _changes(compiled.slot[states]))
+        numbers = self._cycle_numbers(states, edges, new_activity, new_cycle, idle)
+        numerals = np.array(["", *map(str, range(1, numbers.max() + 1))], object)
+        labels = np.where(numbers, numerals[numbers] + self._notes[compiled.form[states[new_cycle]]], "")
+        cycles = rows("cycle", new_cycle, labels, confidences["unit"])
+        phases = labelled("phase", new_cycle | _changes(self.classes["phase"][states]))
+        units = labelled("unit", new_cycle | _changes(compiled.slot[states]))
+        return Columns.joined([activities, cycles, phases, units])
 
     def _cycle_numbers(
         self, states: np.ndarray, edges: np.ndarray, new_activity: np.ndarray, new_cycle: np.ndarray, idle: np.ndarray
-    ) -> list[int]:
+    ) -> np.ndarray:
         """The number in its bout of each stretch that ``new_cycle`` begins, or 0 if it is less than half of a cycle.
 
         The arrays have a value for each visit to a state, and ``edges`` their frames.
@@ -125,16 +121,18 @@ class TierReader:
         first, last, lengths = states[starts], states[stops - 1], edges[stops] - edges[starts]
         forms = compiled.form[first]
         is_cycle = (compiled.lap[first] >= 0) & ~idle[starts]
-        covered = (compiled.turn[last] - compiled.turn[first] + self._strides[forms]) * is_cycle
-        counted, numbers = covered > 0.5 - 1e-9, []
-        for low, high in pairwise([*np.flatnonzero(new_activity[starts]).tolist(), len(starts)]):
-            cycles = low + np.flatnonzero(covered[low:high])
-            if len(cycles) > 1 and self._is_timed[forms[low]]:
-                ends = cycles[[0, -1]]
-                of_time = lengths[ends] / lengths[cycles[[1, -2]]] if len(cycles) > 2 else np.ones(2)
-                counted[ends] = _counted_ends(covered[ends], of_time)
-            numbers += (np.cumsum(counted[low:high]) * counted[low:high]).tolist()
-        return numbers
+        covered = (compiled.turn[last] - compiled.turn[first] + self._state_shares[forms]) * is_cycle
+        counted, bout = covered > 0.5 - 1e-9, np.cumsum(new_activity[starts]) - 1
+
+        cycles = np.flatnonzero(covered)
+        low, high = (bout[cycles].searchsorted(np.arange(bout[-1] + 1), side) for side in ("left", "right"))
+        judged = (high - low > 1) & self._is_timed[forms[new_activity[starts]]]
+        low, high = low[judged], high[judged]
+        ends, neighbours = cycles[np.array([low, high - 1])], cycles[np.array([low + 1, high - 2])]
+        counted[ends] = _counted_ends(covered[ends], np.where(high - low > 2, lengths[ends] / lengths[neighbours], 1))
+
+        before = np.cumsum(counted) - counted
+        return (before - before[new_activity[starts]][bout] + 1) * counted
 
 
 def _changes(values: np.ndarray) -> np.ndarray:
@@ -142,10 +140,10 @@ def _changes(values: np.ndarray) -> np.ndarray:
 
 
 def _counted_ends(of_states: np.ndarray, of_time: np.ndarray) -> np.ndarray:
-    """Whether a bout's first and last cycle count, from their shares of the states and of their neighbour's time.
+    """Whether bouts' first (row 0) and last cycles count, from their shares of states and of their neighbour's time.
 
     A cycle with no anchor begins anywhere in the movement, so two parts at the ends are often one repetition.
     """
     shares = np.minimum(of_states, of_time / _SHORTEST_WHOLE)
-    count = int(shares.sum() + 0.5 - _DOUBT)
-    return np.argsort(-shares, kind="stable").argsort() < count
+    count = (shares.sum(axis=0) + 0.5 - _DOUBT).astype(int)
+    return np.array([shares[0] < shares[1], shares[0] >= shares[1]]) < count  # the larger part counts first

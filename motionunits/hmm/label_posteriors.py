@@ -24,10 +24,10 @@ def label_posteriors(
     found = np.zeros((len(labels), len(scores)), np.float32)
     compact, used = graph.compact()
     with np.errstate(over="ignore", invalid="ignore"):
-        own = scores[np.arange(len(scores)), graph.emission[best]]
-        odds = np.exp(np.subtract(scores[:, used], own[:, None], dtype=np.float64))
+        of_best = scores[np.arange(len(scores)), graph.emission[best]]
+        odds = np.exp(np.subtract(scores[:, used], of_best[:, None], dtype=np.float64))
         start, final = np.exp(graph.start - graph.start[best[0]]), np.exp(graph.final - graph.final[best[-1]])
-    labels, wanted = (np.ascontiguousarray(own, np.int64) for own in (labels, wanted))
+    labels, wanted = (np.ascontiguousarray(array, np.int64) for array in (labels, wanted))
     arcs = compact.emission, graph.first_arc, graph.source, np.exp(graph.weight)
     if not _scaled(*arcs, start, final, odds, best.astype(np.int64), labels, wanted, found):
         states = posteriors(graph, scores).states
@@ -54,16 +54,16 @@ def _scaled(
     frames, states, nodes = len(odds), len(emission), len(first_arc) - 1
     alpha = np.empty((frames, nodes))
     for t in range(frames):
-        now, before, own = alpha[t], alpha[t - 1], odds[t]
-        scale, total = 1 / (_inflow(first_arc, source, probability, before, best[t]) if t else 1.0), 0.0
-        for node in range(states):
+        now, before, of_frame = alpha[t], alpha[t - 1], odds[t]
+        scale, overflows = 1 / (_inflow(first_arc, source, probability, before, best[t]) if t else 1.0), False
+        for node in range(np.uint64(states)):
             value = (_inflow(first_arc, source, probability, before, node) if t else start[node]) * scale
-            value *= own[emission[node]]
+            value *= of_frame[emission[node]]
             now[node] = value if value > _LEAST else 0.0
-            total += value
-        if not total < _MOST:
+            overflows |= not value < _MOST
+        if overflows:
             return False
-        for node in range(states, nodes):
+        for node in range(np.uint64(states), np.uint64(nodes)):
             now[node] = _inflow(first_arc, source, probability, now, node)
 
     mass, earlier = np.zeros(nodes), np.zeros(nodes)
@@ -72,25 +72,44 @@ def _scaled(
         return False
     mass /= mass.sum()
     for t in range(frames - 1, -1, -1):
-        for node in range(nodes - 1, -1, -1):
-            share, mass[node] = mass[node], 0.0
-            if share < _NEGLIGIBLE:
-                continue
-            if node < states:
-                for tier in range(len(labels)):
-                    found[tier, t] += share * (labels[tier, node] == wanted[tier, t])
-            if t or node >= states:
-                row, into = (alpha[t - 1], earlier) if node < states else (alpha[t], mass)
-                total = _inflow(first_arc, source, probability, row, node)
-                for arc in range(first_arc[node], first_arc[node + 1]):
-                    into[source[arc]] += share * (row[source[arc]] * probability[arc] / total)
+        now, before = alpha[t], alpha[t - 1]
+        for node in range(nodes - 1, states - 1, -1):
+            if mass[node] >= _NEGLIGIBLE:
+                _hand_back(first_arc, source, probability, now, node, mass[node], mass)
+        for node in range(np.uint64(states)):
+            if mass[node] >= _NEGLIGIBLE:
+                for tier in range(np.uint64(len(labels))):
+                    found[tier, np.uint64(t)] += mass[node] if labels[tier, node] == wanted[tier, np.uint64(t)] else 0.0
+                if t:
+                    _hand_back(first_arc, source, probability, before, node, mass[node], earlier)
+        mass[:] = 0.0
         mass, earlier = earlier, mass
     return True
 
 
 @kernel(inline="always")
 def _inflow(first_arc: np.ndarray, source: np.ndarray, probability: np.ndarray, row: np.ndarray, node: int) -> float:
-    total = 0.0
-    for arc in range(first_arc[node], first_arc[node + 1]):
+    """Its indices are unsigned and its loop is plain, since most nodes have one or two arcs."""
+    total, arc, stop = 0.0, np.uint64(first_arc[node]), np.uint64(first_arc[np.uint64(node + 1)])
+    while arc < stop:
         total += row[source[arc]] * probability[arc]
+        arc += np.uint64(1)
     return total
+
+
+@kernel(inline="always")
+def _hand_back(
+    first_arc: np.ndarray,
+    source: np.ndarray,
+    probability: np.ndarray,
+    row: np.ndarray,
+    node: int,
+    share: float,
+    into: np.ndarray,
+) -> None:
+    """Divide a node's ``share`` of the posterior among its predecessors, as they gave it its forward weight."""
+    total = _inflow(first_arc, source, probability, row, node)
+    arc, stop = np.uint64(first_arc[node]), np.uint64(first_arc[np.uint64(node + 1)])
+    while arc < stop:
+        into[source[arc]] += share * (row[source[arc]] * probability[arc] / total)
+        arc += np.uint64(1)

@@ -33,7 +33,7 @@ def timed_viterbi(graph: Graph, scores: np.ndarray, durations: Durations) -> np.
     return path
 
 
-@kernel()
+@kernel(fastmath={"nnan", "nsz"})
 def _search(
     emission: np.ndarray,
     first_arc: np.ndarray,
@@ -48,49 +48,53 @@ def _search(
     pause: float,
 ) -> np.ndarray:
     frames, states = len(scores), len(emission)
-    logs = np.log(np.maximum(np.arange(frames + 1), 1))
-    reach = np.exp(np.sqrt(pause / stiffness))
+    logs, log_periods, log_shares = np.log(np.arange(frames + 1.0)), np.log(periods), np.log(shares)
+    reach = np.minimum(np.exp(np.sqrt(pause / stiffness)), _LONGEST)
     entering = np.empty((states, frames))  # the best path into a visit that begins at a frame, less `summed` there
     origin = np.zeros((states, frames), np.int32)
-    began = np.zeros((states, frames), np.int32)  # the first frame of the best visit that ends at a frame
-    leaving, summed = np.full(states, -np.inf), np.zeros(states)
-    waiting, waiting_since = np.full(states, -np.inf), np.zeros(states, np.int32)
+    waiting_since = np.zeros((states, frames), np.int32)  # the first frame of the best visit of any length
+
+    def best_visit(s: int, t: int, top: float, first: int) -> tuple[float, int]:
+        """The weight and first frame of the best visit that ends at ``t``, if it beats the pause that is given."""
+        log_expected = max(log_shares[s] + log_periods[t], 0.0)
+        longest = min(t + 1, int(reach[s] * max(shares[s] * periods[t], 1.0)))
+        for length in range(1, longest + 1):
+            began, excess = np.uint64(t + 1 - length), logs[np.uint64(length)] - log_expected
+            if began == 0 or t == frames - 1:
+                excess = max(excess, 0.0)
+            value = entering[s, began] - stiffness[s] * excess * excess
+            first = t + 1 - length if value > top else first
+            top = max(top, value)
+        return top, first
+
+    leaving, summed, waiting = np.full(states, -np.inf), np.zeros(states), np.full(states, -np.inf)
     for t in range(frames):
         for s in range(states):
-            top, loop = start[s] if t == 0 else -np.inf, -np.inf
+            top, best, loop = start[s] if t == 0 else -np.inf, 0, -np.inf
             for arc in range(first_arc[s], first_arc[s + 1]):
-                other = np.int64(source[arc])
+                other = int(np.int64(source[arc]))
                 if other == s:
                     loop = weight[arc]
-                elif other < states and leaving[other] + weight[arc] > top:
-                    top, origin[s, t] = leaving[other] + weight[arc], other
-            entering[s, t] = top - summed[s]
+                elif other < states:
+                    best = other if leaving[other] + weight[arc] > top else best
+                    top = max(top, leaving[other] + weight[arc])
+            entering[s, t], origin[s, t] = top - summed[s], best
             if not shares[s]:
                 waiting[s] += loop
-            if entering[s, t] > waiting[s]:
-                waiting[s], waiting_since[s] = entering[s, t], t
+            waiting_since[s, t] = t if entering[s, t] > waiting[s] else waiting_since[s, max(t - 1, 0)]
+            waiting[s] = max(waiting[s], entering[s, t])
         for s in range(states):
             summed[s] += scores[t, emission[s]]
-            top, first = waiting[s], waiting_since[s]
-            if shares[s]:
-                top -= pause
-                expected = max(shares[s] * periods[t], 1.0)
-                log_expected = np.log(expected)
-                for length in range(1, min(t + 1, int(min(reach[s], _LONGEST) * expected)) + 1):
-                    excess = logs[length] - log_expected
-                    if excess < 0 and (length == t + 1 or t == frames - 1):
-                        excess = 0.0
-                    value = entering[s, t + 1 - length] - stiffness[s] * excess * excess
-                    if value > top:
-                        top, first = value, t + 1 - length
-            leaving[s], began[s, t] = top + summed[s], first
+            leaving[s] = summed[s] + (best_visit(s, t, waiting[s] - pause, 0)[0] if shares[s] else waiting[s])
 
-    state = np.argmax(leaving + final)
+    state = int(np.argmax(leaving + final))
     if leaving[state] + final[state] == -np.inf:
         return np.empty(0, np.int32)
     path, t = np.empty(frames, np.int32), frames - 1
-    while t >= 0:
-        first = began[state, t]
+    while t >= 0:  # where a visit began is worked out only on the path, which halves the work above
+        first = waiting_since[state, t]
+        if shares[state]:
+            first = best_visit(state, t, entering[state, first] - pause, first)[1]
         path[first : t + 1] = state
         state, t = origin[state, first], first - 1
     return path

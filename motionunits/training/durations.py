@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.decoding.retiming import CLEAR, Bout, Ring
-from motionunits.decoding.tempo import rhythmic_components, track, track_near
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.hmm.search import NoPathError, viterbi
 from motionunits.model.durations import CycleDurations
 from motionunits.model.model import Model
+from motionunits.rhythm.tempo import rhythmic_components, track, track_near
 from motionunits.training.flat_start.cycles import may_be_steps
 
 _MOST_BOUTS = 24  # of each form
@@ -69,11 +69,11 @@ def _if_steady(ring: Ring, bouts: Sequence[_Aligned], first: CycleDurations, ste
     if len(steady) <= len(bouts) / 2:
         return None
     tempos = [track_near(rhythmic_components(bout.frames, period), period) for bout, period in steady]
-    clarity, echo = np.median([(tempo.clarity.mean(), tempo.echo.mean()) for tempo in tempos], axis=0)
+    clarity, harmonic = np.median([(tempo.clarity.mean(), tempo.harmonic.mean()) for tempo in tempos], axis=0)
     if clarity < 0 and not steps:
         return None
     repeats = bool(clarity >= _STRIDE_CLARITY) or not steps
-    return first.model_copy(update={"echo": round(float(np.clip(echo, 0, 1)), 3), "repeats": repeats})
+    return first.model_copy(update={"echo": round(float(np.clip(harmonic, 0, 1)), 3), "repeats": repeats})
 
 
 def _from_rhythm(bouts: Sequence[_Aligned], first: CycleDurations, hop_s: float) -> CycleDurations:

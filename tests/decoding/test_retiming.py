@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from motionunits import Corpus, Recognizer, Recording, Segment, Signal, train
-from motionunits.decoding.tempo import rhythmic_components, track
+from motionunits.rhythm.tempo import rhythmic_components, track
 
 RATE_HZ = 100
 PRESS = {"cycle": ["press-IOut", "press-TOut", "press-IRe", "press-TRe"], "entry": "anywhere", "exit": "anywhere"}
@@ -118,7 +118,7 @@ def test_the_period_is_tracked_through_a_change_of_tempo(seed):
 def test_a_stride_is_not_taken_for_its_steps_if_its_halves_are_known_to_be_alike():
     samples = lift(np.random.default_rng(0), [1.0] * 20, size=0.5, bounce=4)[::5, :2]
     components = rhythmic_components(samples, 20)
-    assert np.median(track(components, 20, usual_echo=0.9).periods) == 20
+    assert np.median(track(components, 20, usual_harmonic=0.9).periods) == 20
     assert np.median(track(components, 20).periods) == 10
 
 

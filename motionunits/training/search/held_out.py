@@ -45,7 +45,7 @@ class HeldOut:
         for example in self._examples[isolated]:
             values = self._scores[example.sequence][example.start : example.stop]
             scores = slices_of(values)
-            yield Decoded(example, scores, decoder.intervals(example, scores))
+            yield Decoded(example, scores, list(decoder.intervals(example, scores)))
 
     def hypothesis(self, weights: DecodingSettings) -> list[Interval]:
         return [bout for decoded in self.decoded(weights, self.isolated) for bout in decoded.bouts]
