@@ -100,6 +100,15 @@ def aligning(results: Results) -> Table:
     ]
 
 
+def order_training(results: Results) -> Table:
+    growth = f"{results['order_train_growth']:.1f} {TIMES}"
+    return "Three recordings of | CPU time | Peak memory | Over 50 minutes", [
+        ["50 minutes, with times", *cost(results["timed_train_50_minutes"]), "-"],
+        ["50 minutes, order alone", *cost(results["order_train_50_minutes"]), "-"],
+        ["100 minutes, order alone", *cost(results["order_train_100_minutes"]), growth],
+    ]
+
+
 def training(results: Results) -> Table:
     runs = {hours: results[f"train_{hours}_hours"] for hours in (20, 200)}
     rows = [
@@ -115,6 +124,7 @@ TABLES = {  # by a key that shows that their benchmark ran
     "stream_step": streaming,
     "decode_24_hours": decoding,
     "align_growth": aligning,
+    "order_train_growth": order_training,
     "train_growth": training,
 }
 

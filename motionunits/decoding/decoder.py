@@ -11,14 +11,14 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.columns import Columns
 from motionunits.decoding.confidence import bout_evidence, probabilities
 from motionunits.decoding.examples import Example, filling_a_window, labelled_examples, stretches, too_short
-from motionunits.decoding.long_transcripts import search_long
 from motionunits.decoding.retiming import Retimer
 from motionunits.decoding.snapping import snapped
-from motionunits.decoding.tiers import TierReader, block_frames
+from motionunits.decoding.tiers import TierReader, band_states, block_frames
 from motionunits.errors import Problem
 from motionunits.features.extraction import Extracted
 from motionunits.features.rows import Rows, Spooled, shifted, slices_of
 from motionunits.graphs.compiler import Compiled, Transcript
+from motionunits.hmm.long_transcripts import search_long
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
@@ -57,8 +57,8 @@ class Decoder:
 
     def search(self, compiled: Compiled, scores: Rows, frames: int, beam: float = np.inf) -> Path:
         """The best path, found block by block so that memory does not grow with a long recording."""
-        if compiled.long:
-            return search_long(compiled, compiled.long, scores, frames)
+        if compiled.steps and (band := band_states(compiled)):
+            return search_long(compiled.graph, compiled.steps, scores, frames, band)
         search, block, parts = Search(compiled.graph, beam), block_frames(compiled), []
         for start in range(0, frames, block):
             if start:

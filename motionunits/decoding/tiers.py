@@ -1,7 +1,6 @@
 """Reading a path as activity, cycle, phase and unit intervals, each with a confidence."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -20,11 +19,18 @@ _MARGIN = 250  # frames beyond a block of a long recording that its posteriors t
 _SHORTEST_WHOLE = 0.9  # of its neighbour's time
 _DOUBT = 0.01  # of a cycle, so that exactly half of one is not counted
 _BLOCK_CELLS = 1_000_000
+_BAND = 100  # steps of a transcript on each side of a path, of which half may be the filler
+
+
+def band_states(compiled: Compiled) -> int:
+    """The states in the band, for a transcript that is far wider than that. It is 0 for any other graph."""
+    steps = compiled.steps
+    return steps.states_in(_BAND, compiled.graph) if steps and len(steps.starts) > 3 * _BAND else 0
 
 
 def block_frames(compiled: Compiled) -> int:
     """How many frames to work on at once."""
-    return max(4 * _MARGIN, _BLOCK_CELLS // (2 * compiled.long.band if compiled.long else compiled.graph.nodes))
+    return max(4 * _MARGIN, _BLOCK_CELLS // (2 * band_states(compiled) or compiled.graph.nodes))
 
 
 class TierReader:
@@ -62,13 +68,9 @@ class TierReader:
             stop = min(start + block, frames)
             low, high = max(0, start - _MARGIN), min(frames, stop + _MARGIN)
             states, graph, first = best.states[low:high], self.compiled.graph, 0
-            if long := self.compiled.long:
-                reach = long.band // 4
+            if reach := band_states(self.compiled) // 4:
                 graph, (first, *_) = self._windows(states.min() - reach, states.max() + reach)
-            pins = np.where(first + np.arange(graph.states) == states[[0, -1], None], 0.0, -np.inf)
-            part = replace(
-                graph, start=pins[0] if low else graph.start, final=pins[1] if high < frames else graph.final
-            )
+            part = graph.pinned(best.states, low, high, first)
             wanted = labels[:, path.states[low:high]]
             shares = label_posteriors(
                 part, scores(low, high), states - first, labels[:, first:][:, : graph.states], wanted

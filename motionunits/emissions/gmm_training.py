@@ -9,12 +9,17 @@ import numpy as np
 
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.settings import GmmSettings
+from motionunits.features.rows import slices_of
 from motionunits.hmm.graph import Graph
+from motionunits.hmm.long_transcripts import Steps, parts_along, search_long
 from motionunits.hmm.search import Path, posteriors, viterbi
 from motionunits.progress import track
 from motionunits.threads import in_threads
 
 _BATCH_FRAMES = 4096
+_MOST_CELLS = 4_000_000  # frames by nodes that are searched whole, which takes forward-backward about 50 MB
+_PART_FRAMES = 1024  # of a longer piece: several activities, so that few of their boundaries are near a cut
+_BAND = 16  # steps; the search widens its band where that is too narrow
 _FAINT = 1e-5  # a posterior below this adds nothing to a Gaussian
 
 
@@ -26,12 +31,16 @@ class Hints(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """The rows ``start:stop`` of a frame matrix, and the graph that they pass through."""
+    """The rows ``start:stop`` of a frame matrix, and the graph that they pass through.
+
+    With its ``steps``, a long piece takes time and memory in proportion to its frames, and not to frames times steps.
+    """
 
     start: int
     stop: int
     graph: Graph
     hints: Hints | None = None
+    steps: Steps | None = None
 
 
 @dataclass
@@ -60,6 +69,7 @@ class _Batch(NamedTuple):
     used: np.ndarray
     positions: list[int]
     bounds: np.ndarray  # of the pieces, laid end to end
+    steps: Steps | None  # if this is one piece, which is too long to be searched whole
 
 
 class GmmTrainer:
@@ -108,13 +118,14 @@ class GmmTrainer:
     def count(self, gmm: Gmm, stay: np.ndarray) -> Counts:
         """One expectation step."""
         total = Counts.zeros(gmm)
-        parts = in_threads(lambda batch: self._count(batch, gmm.select(batch.used), stay[batch.used]), self.batches)
-        for batch, part in zip(self.batches, parts, strict=True):
-            total.sums[gmm.gaussians_of(batch.used)] += part.sums
-            total.occupancy[batch.used] += part.occupancy
-            total.stays[batch.used] += part.stays
-            total.chances[batch.used] += part.chances
-            total.log_likelihood += part.log_likelihood
+        found = in_threads(lambda batch: self._count(batch, gmm.select(batch.used), stay[batch.used]), self.batches)
+        for batch, parts in zip(self.batches, found, strict=True):
+            for part in parts:
+                total.sums[gmm.gaussians_of(batch.used)] += part.sums
+                total.occupancy[batch.used] += part.occupancy
+                total.stays[batch.used] += part.stays
+                total.chances[batch.used] += part.chances
+                total.log_likelihood += part.log_likelihood
         return total
 
     def paths(self, gmm: Gmm, stay: np.ndarray) -> list[Path]:
@@ -122,7 +133,7 @@ class GmmTrainer:
 
         def joined(batch: _Batch) -> Path:
             scores = self._scores(batch, gmm.select(batch.used), self._frames(batch))
-            return viterbi(batch.graph.with_durations(stay[batch.used]), scores, batch.bounds)[0]
+            return _best_path(batch, batch.graph.with_durations(stay[batch.used]), scores)
 
         found: dict[int, Path] = {}
         for batch, path in zip(self.batches, in_threads(joined, self.batches), strict=True):
@@ -140,19 +151,31 @@ class GmmTrainer:
                 scores[low:high] += hints.table[:, batch.used][hints.codes]
         return scores
 
-    def _count(self, batch: _Batch, gmm: Gmm, stay: np.ndarray) -> Counts:
+    def _count(self, batch: _Batch, gmm: Gmm, stay: np.ndarray) -> list[Counts]:
+        """A long piece is counted in parts, which are cut from its best path anew in each pass."""
         graph, frames = batch.graph.with_durations(stay), self._frames(batch)
+        scores = self._scores(batch, gmm, frames)
+        if batch.steps is None:
+            return [self._count_whole(graph, gmm, frames, scores, batch.bounds)]
+        parts = parts_along(graph, batch.steps, _best_path(batch, graph, scores).states, _PART_FRAMES)
+        return [
+            self._count_whole(part, gmm, frames[rows], scores[rows], np.array([0, rows.stop - rows.start]))
+            for rows, part in parts
+        ]
+
+    def _count_whole(
+        self, graph: Graph, gmm: Gmm, frames: np.ndarray, scores: np.ndarray, bounds: np.ndarray
+    ) -> Counts:
         loops = graph.source == graph.target
         looping = graph.source[loops]
-        scores = self._scores(batch, gmm, frames)
         if self.settings.method == "viterbi":
-            (states, entered), likelihood = viterbi(graph, scores, batch.bounds)
+            (states, entered), likelihood = viterbi(graph, scores, bounds)
             rows, weights = np.arange(len(states)), np.ones(len(states))
             stayed = (np.diff(states, prepend=-1) == 0) & ~entered
-            stayed[batch.bounds[:-1]] = False
+            stayed[bounds[:-1]] = False
             stays = np.bincount(states[stayed], minlength=graph.states)[looping]
         else:
-            results = [posteriors(graph, scores[low:high]) for low, high in pairwise(batch.bounds)]
+            results = [posteriors(graph, scores[low:high]) for low, high in pairwise(bounds)]
             shares = np.concatenate([result.states for result in results])
             rows, states = np.divmod(np.flatnonzero(shares > _FAINT), graph.states)
             weights, likelihood = shares[rows, states], sum(result.log_likelihood for result in results)
@@ -168,13 +191,22 @@ class GmmTrainer:
         )
 
 
+def _best_path(batch: _Batch, graph: Graph, scores: np.ndarray) -> Path:
+    if batch.steps:
+        return search_long(graph, batch.steps, slices_of(scores), len(scores), batch.steps.states_in(_BAND, graph))
+    return viterbi(graph, scores, batch.bounds)[0]
+
+
 def _batches(pieces: Sequence[Piece]) -> Iterator[_Batch]:
     by_graph: dict[Graph, list[int]] = {}
     for at, piece in enumerate(pieces):
-        by_graph.setdefault(piece.graph, []).append(at)
+        if piece.steps and (piece.stop - piece.start) * piece.graph.nodes > _MOST_CELLS:
+            yield _Batch(*piece.graph.compact(), [at], np.array([0, piece.stop - piece.start]), piece.steps)
+        else:
+            by_graph.setdefault(piece.graph, []).append(at)
     for graph, positions in by_graph.items():
         compact = graph.compact()
         bounds = np.cumsum([0, *(pieces[at].stop - pieces[at].start for at in positions)])
         cuts = np.flatnonzero(np.diff(bounds[1:] // _BATCH_FRAMES)) + 1
         for low, high in pairwise([0, *cuts, len(positions)]):
-            yield _Batch(*compact, positions[low:high], bounds[low : high + 1] - bounds[low])
+            yield _Batch(*compact, positions[low:high], bounds[low : high + 1] - bounds[low], None)

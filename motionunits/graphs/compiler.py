@@ -12,10 +12,10 @@ from motionunits.graphs.fragments import EXIT, Fragment, build_fragment, count_a
 from motionunits.graphs.inventory import Inventory
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.hmm.graph import Graph
+from motionunits.hmm.long_transcripts import Steps
 
 MAX_STATES = 200_000
 MAX_ARCS = 5_000_000
-_BAND = 100  # steps of a transcript, of which half may be the filler
 _BEAM = 2000.0  # see Search; far more than the penalties of one change of activity could give back
 
 
@@ -29,14 +29,6 @@ class Step(NamedTuple):
 Transcript = tuple[Step, ...]
 
 
-class LongTranscript(NamedTuple):
-    """What a search needs of a transcript that is too long to be searched whole."""
-
-    step_starts: np.ndarray  # the first state of each step
-    optional_steps: np.ndarray
-    band: int  # the states on each side of a path that are looked at first
-
-
 @dataclass(frozen=True, eq=False)
 class Compiled:
     """A graph, and for each of its states the form that it is in and the fields of ``fragments.State``."""
@@ -47,7 +39,7 @@ class Compiled:
     slot: np.ndarray
     lap: np.ndarray
     turn: np.ndarray
-    long: LongTranscript | None = None
+    steps: Steps | None = None  # a transcript's graph has them
 
     def with_durations(self, stay: np.ndarray) -> "Compiled":
         return replace(self, graph=self.graph.with_durations(stay))
@@ -134,12 +126,8 @@ class Compiler:
                     wiring.add(form, self._fragments[form], at, math.log(taken / len(step.forms)), at + 1)
                 if step.optional:
                     wiring.join(at, at + 1, math.log(1 - taken))
-            compiled = wiring.compile()
-            if len(transcript) > 3 * _BAND:
-                optional = np.array([step.optional for step in transcript])
-                band = _BAND * compiled.graph.states // len(transcript)
-                compiled = replace(compiled, long=LongTranscript(np.array(starts), optional, band))
-            self._sequences[transcript] = compiled
+            steps = Steps(np.array(starts), np.array([step.optional for step in transcript]))
+            self._sequences[transcript] = replace(wiring.compile(), steps=steps)
         return self._sequences[transcript]
 
     def loop(

@@ -6,6 +6,7 @@ script repeats, it runs whole rounds ahead, since it does not yet have to end wi
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,8 +54,7 @@ class _Block(NamedTuple):
 
     start: int
     stop: int
-    low: int
-    high: int
+    window: Window
     before: np.ndarray  # the weight of the best path into each node of the window
 
 
@@ -70,21 +70,22 @@ def banded_viterbi(graph: Graph, scores: Callable[[int, int], np.ndarray], guide
 
 def _in_band(windows: Windows, scores: Callable[[int, int], np.ndarray], guide: np.ndarray, reach: int) -> Path | None:
     """The best path, unless there is none in the band or it strays into the band's outer quarters."""
-    graph, frames = windows.graph, len(guide)
+    graph, frames, cut = windows.graph, len(guide), lru_cache(maxsize=1)(windows)
 
-    def advance(block: _Block, window: Window) -> tuple[np.ndarray, np.ndarray]:
+    def advance(block: _Block) -> tuple[np.ndarray, np.ndarray]:
+        window = block.window
         best, back = block.before.copy(), back_pointers(block.stop - block.start, window.graph)
-        own = np.ascontiguousarray(scores(block.start, block.stop), np.float32)
-        kernels.viterbi_advance(*window.graph.arrays, window.graph.start, own, best, back, block.start == 0)
+        rows = np.ascontiguousarray(scores(block.start, block.stop), np.float32)
+        kernels.viterbi_advance(*window.graph.arrays, window.graph.start, rows, best, back, block.start == 0)
         return best, back
 
     length = max(1, min(frames * reach // (4 * graph.states), _BLOCK_CELLS // min(2 * reach, graph.states)))
     blocks, weights, nodes = [], np.full(graph.nodes, -np.inf), np.zeros(0, int)
     for start in range(0, frames, length):
-        own = guide[start : start + length]
-        window = windows(low := int(own.min()) - reach, high := int(own.max()) + reach)
-        blocks.append(_Block(start, min(start + length, frames), low, high, weights[window.nodes]))
-        best = advance(blocks[-1], window)[0]
+        guided = guide[start : start + length]
+        window = cut(max(0, int(guided.min()) - reach), min(graph.states, int(guided.max()) + reach))
+        blocks.append(_Block(start, min(start + length, frames), window, weights[window.nodes]))
+        best = advance(blocks[-1])[0]
         weights[nodes] = -np.inf
         weights[nodes := window.nodes] = best
 
@@ -93,13 +94,13 @@ def _in_band(windows: Windows, scores: Callable[[int, int], np.ndarray], guide: 
         return None
     node, parts = int(totals.argmax()), []
     for block in reversed(blocks):
-        window = windows(block.low, block.high)
-        back = advance(block, window)[1]
+        window, back = block.window, advance(block)[1]
+        low, high = window.nodes[0], window.nodes[0] + window.graph.states
         states, entered = kernels.trace_back(back, window.graph.states, int(np.searchsorted(window.nodes, node)))
         node = int(window.nodes[back[0, states[0]]])
-        states += window.nodes[0]
-        too_low = block.low > 0 and states.min() < block.low + reach // 2
-        too_high = block.high < graph.states and states.max() >= block.high - reach // 2
+        states += low
+        too_low = low > 0 and states.min() < low + reach // 2
+        too_high = high < graph.states and states.max() >= high - reach // 2
         if too_low or too_high:
             return None
         parts.append((states, entered))

@@ -73,6 +73,14 @@ class Graph:
         weight[loops] = np.log(stay[self.emission[looping]])
         return replace(self, weight=weight, final=self.final + leave[: self.states])
 
+    def pinned(self, path: np.ndarray, low: int, high: int, origin: int = 0) -> "Graph":
+        """The graph for the frames ``low:high`` of a path. Where those cut the path, it must be in the path's state.
+
+        ``origin`` is the number that the path gives to this graph's first state.
+        """
+        start, final = np.where(origin + np.arange(self.states) == path[[low, high - 1], None], 0.0, -np.inf)
+        return replace(self, start=start if low else self.start, final=final if high < len(path) else self.final)
+
     def compact(self) -> tuple["Graph", np.ndarray]:
         """The emissions that this graph uses, and the same graph over a score matrix with only those columns."""
         used, emission = np.unique(self.emission, return_inverse=True)

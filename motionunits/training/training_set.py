@@ -38,8 +38,8 @@ class TrainingSet:
         self.references = References(extracted.corpus, compiler.inventory, compiler.hop_s)
 
     def piece(self, example: Example, compiler: Compiler, hints: Hints | None = None) -> Piece:
-        origin = int(self.frames.bounds[example.sequence])
-        return Piece(origin + example.start, origin + example.stop, compiler.sequence(example.transcript).graph, hints)
+        origin, compiled = int(self.frames.bounds[example.sequence]), compiler.sequence(example.transcript)
+        return Piece(origin + example.start, origin + example.stop, compiled.graph, hints, compiled.steps)
 
     def trainer(self, settings: GmmSettings, hints: Mapping[int, Hints] | None = None) -> GmmTrainer:
         pieces = [

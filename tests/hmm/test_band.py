@@ -5,11 +5,11 @@ import pytest
 import world
 
 from motionunits import Dictionary, train
-from motionunits.decoding.long_transcripts import search_long
 from motionunits.features.rows import slices_of
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.hmm import band
+from motionunits.hmm.long_transcripts import search_long
 from motionunits.hmm.search import NoPathError, viterbi
 
 DICTIONARY = Dictionary.from_dict({"filler": "other", "activities": world.ACTIVITIES})
@@ -35,16 +35,26 @@ def test_the_path_is_that_of_the_exact_search(seed, clarity):
     compiled, scores = transcript_and_scores(np.random.default_rng(seed), 200, clarity)
     exact = viterbi(compiled.graph, scores)[0]
     from_a_wrong_guide = band.banded_viterbi(compiled.graph, slices_of(scores), np.zeros(len(scores), int), 4)
-    for found in (search_long(compiled, compiled.long, slices_of(scores), len(scores)), from_a_wrong_guide):
+    for found in (
+        search_long(
+            compiled.graph,
+            compiled.steps,
+            slices_of(scores),
+            len(scores),
+            compiled.steps.states_in(100, compiled.graph),
+        ),
+        from_a_wrong_guide,
+    ):
         assert np.array_equal(found.states, exact.states) and np.array_equal(found.entered, exact.entered)
 
 
 def test_the_band_stays_narrow_though_the_path_is_far_from_the_diagonal(monkeypatch):
-    reaches, in_band = [], band._in_band
-    monkeypatch.setattr(band, "_in_band", lambda *arguments: reaches.append(arguments[-1]) or in_band(*arguments))
+    searches, in_band = [], band._in_band
+    monkeypatch.setattr(band, "_in_band", lambda *arguments: searches.append(arguments) or in_band(*arguments))
     compiled, scores = transcript_and_scores(np.random.default_rng(0), 600, 3)
-    search_long(compiled, compiled.long, slices_of(scores), len(scores))
-    assert reaches[1:] == [compiled.long.band] and compiled.long.band < compiled.graph.states / 10
+    narrow = compiled.graph.states // 12
+    search_long(compiled.graph, compiled.steps, slices_of(scores), len(scores), narrow)
+    assert [reach for windows, *_, reach in searches if windows.graph is compiled.graph] == [narrow]
 
 
 def test_too_few_frames_have_no_path():
@@ -55,7 +65,7 @@ def test_too_few_frames_have_no_path():
 
 def test_a_long_order_is_aligned_alike_with_and_without_a_band(monkeypatch):
     def aligned(steps):
-        monkeypatch.setattr("motionunits.graphs.compiler._BAND", steps)
+        monkeypatch.setattr("motionunits.decoding.tiers._BAND", steps)
         return model.with_settings({}).align(session)
 
     made = world.World()
