@@ -18,12 +18,16 @@ from motionunits.errors import Problem
 from motionunits.features.extraction import Extracted
 from motionunits.features.rows import Rows, Spooled, shifted, slices_of
 from motionunits.graphs.compiler import Compiled, Transcript
+from motionunits.hmm.band import checkpointed_viterbi
 from motionunits.hmm.long_transcripts import search_long
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
 
 _SCORED = 8192  # frames at once
+# A larger graph may hold a least duration of thousands of frames, for all of which no path settles. With this many
+# nodes, the back pointers of 10,000 unsettled frames take 100 MB.
+_MOST_NODES = 5000
 
 
 class Decoder:
@@ -59,6 +63,8 @@ class Decoder:
         """The best path, found block by block so that memory does not grow with a long recording."""
         if compiled.steps and (band := band_states(compiled)):
             return search_long(compiled.graph, compiled.steps, scores, frames, band)
+        if compiled.graph.nodes > _MOST_NODES:
+            return checkpointed_viterbi(compiled.graph, scores, frames)
         search, block, parts = Search(compiled.graph, beam), block_frames(compiled), []
         for start in range(0, frames, block):
             if start:

@@ -18,6 +18,7 @@ from motionunits.features.extraction import Extracted
 from motionunits.features.rows import Rows, shifted
 from motionunits.files.output import check_replaceable, write_text
 from motionunits.graphs.compiler import Step
+from motionunits.graphs.fragments import least_frames
 from motionunits.hmm.search import NoPathError, Search
 from motionunits.model.model import Model
 
@@ -26,7 +27,7 @@ _SIGNATURE = f'"format": "{FORMAT}"'.encode()
 
 _FEWEST_FRAMES = 20  # in training, for each state of a unit
 _NEARLY_ALWAYS, _FEWEST_USES = 0.8, 5
-_BLOCK = 2000
+_BACK_POINTERS = 1_000_000  # that are held at once
 
 
 class Review(NamedTuple):
@@ -90,7 +91,7 @@ def _summary(durations: Sequence[float]) -> dict[str, Any]:
 
 def _unit(model: Model, unit: str, durations: Sequence[float]) -> dict[str, Any]:
     hop_s, states = model.front_end.hop_s, model.inventory.states(unit)
-    shortest_s = hop_s * max(len(states), float(np.ceil(model.dictionary.min_duration_s(unit) / hop_s - 1e-6)))
+    shortest_s = hop_s * max(len(states), least_frames(model.dictionary.min_duration_s(unit), hop_s))
     at_minimum = sum(duration < shortest_s + hop_s / 2 for duration in durations)
     return _summary(durations) | {
         "minimum_s": round(shortest_s, 6),
@@ -142,11 +143,11 @@ def _suspects(
 def _best(decoder: Decoder, forms: tuple[int, ...], scores: Rows, frames: int) -> tuple[float, int]:
     """The score of the best path through one of ``forms``, without the cost of choosing it, and that form."""
     compiled = decoder.reader((Step(forms),)).compiled
-    search = Search(compiled.graph)
-    for start in range(0, frames, _BLOCK):
+    search, block = Search(compiled.graph), max(1, _BACK_POINTERS // compiled.graph.nodes)
+    for start in range(0, frames, block):
         if start:
             search.older_than(1)
-        search.advance(scores(start, min(start + _BLOCK, frames)))
+        search.advance(scores(start, min(start + block, frames)))
     try:
         last = search.finish().states[-1]
     except NoPathError:

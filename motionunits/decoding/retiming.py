@@ -37,6 +37,7 @@ _MODEL_WEIGHT = 0.5  # beside the bout's own template
 _TEMPLATE_ROUNDS = 2
 _ALIKE = 0.75  # of a typical cycle's likeness to the others
 _MOST_CYCLES = 100  # that are retimed at once
+_MOST_CELLS = 8_000_000  # frames by states of those, which take 128 MB. Units with long least durations reach it.
 _FEWEST_CYCLES = 4
 _AGREEMENT = 0.7  # of the frames, from which the first pass stands
 _NEAR_AGREEMENT = 0.85  # even with another count: the model suits this wearer, and an odd step is real
@@ -114,7 +115,8 @@ class Retimer:
         """The states and the idle frames of a bout. A long one comes in parts, each going on from a cycle's start."""
         ring, hop_s = self.ring(number), self.model.front_end.hop_s
         learned = self.model.durations[self.model.dictionary.forms[number].name]
-        longest = round(_MOST_CYCLES * max(learned.period_s / hop_s, 2))
+        usual = max(learned.period_s / hop_s, 2)
+        longest = round(np.clip(_MOST_CELLS / ring.graph.states, _FEWEST_CYCLES * usual, _MOST_CYCLES * usual))
         start, entry = 0, None
         while start < len(first):
             is_last = len(first) - start < 1.5 * longest

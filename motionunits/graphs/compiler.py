@@ -1,14 +1,15 @@
 """Compiling a dictionary into the graphs for alignment and decoding."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from motionunits.errors import InputError
-from motionunits.graphs.fragments import EXIT, Fragment, build_fragment, count_arcs, count_states
+from motionunits.errors import InputError, listing
+from motionunits.graphs.fragments import EXIT, Fragment, build_fragment, count_arcs, count_states, least_frames
 from motionunits.graphs.inventory import Inventory
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.hmm.graph import Graph
@@ -101,7 +102,7 @@ class Compiler:
         self.inventory, self.hop_s = inventory, hop_s
         forms = inventory.dictionary.forms
         states = [count_states(form, inventory, hop_s) for form in forms]
-        self._limit(sum(states), sum(map(count_arcs, forms, states)))
+        self._refuse(_excess(sum(states), sum(map(count_arcs, forms, states))))
         self._fragments = [build_fragment(form, inventory, hop_s) for form in forms]
         self._sizes = [(len(fragment.states), fragment.arc_count) for fragment in self._fragments]
         self._sequences: dict[Transcript, Compiled] = {}
@@ -117,7 +118,7 @@ class Compiler:
     def sequence(self, transcript: Transcript) -> Compiled:
         """The graph of exactly these steps, in order."""
         if transcript not in self._sequences:
-            self._limit_copies([(form, 1) for step in transcript for form in step.forms])
+            self._refuse(_excess(*self._size([(form, 1) for step in transcript for form in step.forms])))
             wiring, starts = _Wiring(len(transcript) + 1), []
             for at, step in enumerate(transcript):
                 starts.append(len(wiring.rows))
@@ -149,16 +150,11 @@ class Compiler:
         done, paused, begin = 0, rows, 2 * rows  # the first junction of each kind
         wiring = _Wiring(begin + activities)
         gap = inventory.filler_form if settings.filler else None
-        seconds = [
-            max(entry.min_duration_s, settings.min_duration_s) for entry in inventory.dictionary.activities.values()
-        ]
-        frames = [max(1, math.ceil(min(time / self.hop_s, 1e9) - 1e-6)) for time in seconds]
-        copies = [(form, frames[inventory.activity_of_form[form]]) for form in forms]
-        self._limit_copies(copies if gap is None else [*copies, (gap, rows)])
+        frames = self.least_bout_frames(settings, forms)
         for activity, least in enumerate(frames):
-            own = [form for form in forms if inventory.activity_of_form[form] == activity]
-            for form in own:
-                weight = -math.log(len(own)) - settings.insertion_penalty
+            variants = [form for form in forms if inventory.activity_of_form[form] == activity]
+            for form in variants:
+                weight = -math.log(len(variants)) - settings.insertion_penalty
                 fragment = self._fragments[form].lasting(least, stay)
                 wiring.add(form, fragment, begin + activity, weight, done + activity + 1)
         for row in range(rows):
@@ -181,21 +177,58 @@ class Compiler:
             biased = biased + of_node[graph.target] * settings.prior_scale * settings.acoustic_scale
         return replace(compiled, graph=replace(graph, weight=biased, final=np.zeros(graph.states)))
 
+    def least_bout_frames(self, settings: DecodingSettings, forms: Sequence[int] | None = None) -> list[int]:
+        """The frames of each activity's shortest bout. It refuses those that would make ``loop`` too large.
+
+        It needs no trained model. By default it counts every form of an activity.
+        """
+        inventory, dictionary = self.inventory, self.inventory.dictionary
+        forms = [n for n, form in enumerate(dictionary.forms) if form.activity] if forms is None else forms
+        seconds = {name: max(a.min_duration_s, settings.min_duration_s) for name, a in dictionary.activities.items()}
+        frames = [least_frames(time_s, self.hop_s) for time_s in seconds.values()]
+        gap = inventory.filler_form if settings.filler else None
+
+        def excess(most_frames: int) -> str | None:
+            copies = [(form, min(frames[inventory.activity_of_form[form]], most_frames)) for form in forms]
+            return _excess(*self._size(copies if gap is None else [*copies, (gap, len(frames) + 1)]))
+
+        if not (cause := excess(max(frames))):
+            return frames
+        self._refuse(excess(1))  # no duration is to blame
+        fitting = bisect_left(range(max(frames)), True, lo=1, key=lambda most: bool(excess(most))) - 1
+        places = ["settings decoding.min_duration_s"] * (least_frames(settings.min_duration_s, self.hop_s) > fitting)
+        if named := [
+            n for n, a in dictionary.activities.items() if least_frames(a.min_duration_s, self.hop_s) > fitting
+        ]:
+            places.append(f"dictionary {dictionary.name}, min_duration_s of {listing(named)}")
+        raise InputError(
+            ", and ".join(places),
+            f"a bout of at least {max(seconds.values()):g} s needs its states once for each frame, so {cause}",
+            f"Lower it to {math.floor(fitting * self.hop_s * 1000) / 1000:g} s or less, or train with a longer "
+            "features.hop_s.",
+        )
+
     def open_ended(self, number: int) -> bool:
         """Whether doing a form twice in a row is no different from doing it for longer."""
         form = self.inventory.dictionary.forms[number]
         return form.repeat[1] is None or len(self.inventory.chain(form.slots)) == 1 or not form.activity
 
-    def _limit_copies(self, copies: Sequence[tuple[int, int]]) -> None:
-        """Refuse a graph that holds so many copies of each of these forms."""
-        self._limit(*(sum(self._sizes[form][kind] * count for form, count in copies) for kind in (0, 1)))
+    def _size(self, copies: Sequence[tuple[int, int]]) -> list[int]:
+        """The states and the arcs of a graph that holds so many copies of each of these forms."""
+        return [sum(self._sizes[form][kind] * count for form, count in copies) for kind in (0, 1)]
 
-    def _limit(self, states: int, arcs: int) -> None:
-        for count, most, what in ((states, MAX_STATES, "states"), (arcs, MAX_ARCS, "arcs")):
-            if count > most:
-                cause = f"the graph would have {count:,} {what}, over the limit of {most:,}"
-                remedy = (
-                    "Lower 'repeat', 'states' or 'min_duration_s', use fewer optional units, "
-                    "or give a long transcript some times."
-                )
-                raise InputError(f"dictionary {self.inventory.dictionary.name}", cause, remedy)
+    def _refuse(self, cause: str | None) -> None:
+        if cause:
+            remedy = (
+                "Lower 'repeat', 'states' or 'min_duration_s', use fewer optional units, "
+                "or give a long transcript some times."
+            )
+            raise InputError(f"dictionary {self.inventory.dictionary.name}", cause, remedy)
+
+
+def _excess(states: int, arcs: int) -> str | None:
+    """In words, the limit that a graph of this size is over."""
+    for count, most, what in ((states, MAX_STATES, "states"), (arcs, MAX_ARCS, "arcs")):
+        if count > most:
+            return f"the graph would have {count:,} {what}, over the limit of {most:,}"
+    return None

@@ -13,6 +13,12 @@ from motionunits.graphs.inventory import Inventory
 
 EXIT = -1
 STOP = 0.1  # the probability of leaving a cycle at a place where that is allowed
+_ENDLESS = 1e9  # frames: more than any graph may have, and still a small integer
+
+
+def least_frames(seconds: float, hop_s: float) -> int:
+    """The frames of a least duration. The margin keeps a whole number of hops from being rounded up."""
+    return max(1, math.ceil(min(seconds / hop_s, _ENDLESS) - 1e-6))
 
 
 class State(NamedTuple):
@@ -78,7 +84,7 @@ class _Builder:
             after, first = self.empty(), len(self.states)
             self.arcs[node] = {first: 0.5, after: 0.5} if slot.optional else {first: 1.0}
             emissions = self.inventory.states(slot.unit)
-            shortest = math.ceil(self.inventory.dictionary.min_duration_s(slot.unit) / self.hop_s - 1e-6)
+            shortest = least_frames(self.inventory.dictionary.min_duration_s(slot.unit), self.hop_s)
             for i, emission in enumerate(emissions):
                 copies = max(1, (shortest + i) // len(emissions))  # a minimum duration is a row of tied copies
                 for copy in range(copies):
@@ -145,6 +151,8 @@ def count_states(form: Form, inventory: Inventory, hop_s: float) -> int:
     dictionary = inventory.dictionary
 
     def size(slots: Iterable[Slot]) -> int:
-        return sum(max(dictionary.states(s.unit), math.ceil(dictionary.min_duration_s(s.unit) / hop_s)) for s in slots)
+        return sum(
+            max(dictionary.states(s.unit), least_frames(dictionary.min_duration_s(s.unit), hop_s)) for s in slots
+        )
 
     return size(form.before + form.after) + size(form.body) * (form.repeat[1] or form.repeat[0])

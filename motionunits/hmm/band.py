@@ -5,6 +5,7 @@ again in a band twice as wide, which in the end is the whole graph. The best pat
 script repeats, it runs whole rounds ahead, since it does not yet have to end with the last step.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
@@ -68,6 +69,11 @@ def banded_viterbi(graph: Graph, scores: Callable[[int, int], np.ndarray], guide
     return path
 
 
+def checkpointed_viterbi(graph: Graph, scores: Callable[[int, int], np.ndarray], frames: int) -> Path:
+    """The best path through any graph. It takes two passes, and keeps the back pointers of only one block of frames."""
+    return banded_viterbi(graph, scores, np.zeros(frames, np.int32), graph.states)
+
+
 def _in_band(windows: Windows, scores: Callable[[int, int], np.ndarray], guide: np.ndarray, reach: int) -> Path | None:
     """The best path, unless there is none in the band or it strays into the band's outer quarters."""
     graph, frames, cut = windows.graph, len(guide), lru_cache(maxsize=1)(windows)
@@ -79,7 +85,9 @@ def _in_band(windows: Windows, scores: Callable[[int, int], np.ndarray], guide: 
         kernels.viterbi_advance(*window.graph.arrays, window.graph.start, rows, best, back, block.start == 0)
         return best, back
 
-    length = max(1, min(frames * reach // (4 * graph.states), _BLOCK_CELLS // min(2 * reach, graph.states)))
+    # With blocks of twice the root of the frames, their first weights take as much memory as one's back pointers.
+    affordable = max(_BLOCK_CELLS // min(2 * reach, graph.states), 2 * math.isqrt(frames))
+    length = max(1, min(frames * reach // (4 * graph.states), affordable))
     blocks, weights, nodes = [], np.full(graph.nodes, -np.inf), np.zeros(0, int)
     for start in range(0, frames, length):
         guided = guide[start : start + length]

@@ -2,7 +2,13 @@
 
 Probabilities are kept relative to the best path's state. So that path never underflows, whatever the scores, and a
 path that does is 690 nats behind it. One that gets as far ahead overflows, and the pass is then done in logarithms.
+
+A graph with long least durations is too large for either pass to keep every frame's weights. They are then kept for
+one block of frames, and worked out again from its first row for the backward pass. A path that overflows is held at
+the greatest float there, which understates it just as one that underflows is.
 """
+
+import math
 
 import numpy as np
 
@@ -11,6 +17,7 @@ from motionunits.hmm.graph import Graph
 from motionunits.hmm.search import posteriors
 
 _LEAST, _MOST = 1e-300, 1e300
+_MOST_CELLS = 8_000_000  # frames by nodes that are kept at once, which is 64 MB
 _NEGLIGIBLE = 1e-9  # of a frame's posterior
 
 
@@ -29,7 +36,25 @@ def label_posteriors(
         start, final = np.exp(graph.start - graph.start[best[0]]), np.exp(graph.final - graph.final[best[-1]])
     labels, wanted = (np.ascontiguousarray(array, np.int64) for array in (labels, wanted))
     arcs = compact.emission, graph.first_arc, graph.source, np.exp(graph.weight)
-    if not _scaled(*arcs, start, final, odds, best.astype(np.int64), labels, wanted, found):
+    frames, best = len(scores), best.astype(np.int64)
+    block = min(frames, max(_MOST_CELLS // graph.nodes, math.isqrt(frames)))
+    alpha, checkpoints = np.empty((block + 1, graph.nodes)), {}
+    alpha[-1] = 0
+    for low in range(0, frames, block):
+        alpha[0] = checkpoints[low] = alpha[-1].copy()
+        overflows = _forward(*arcs, start, odds, best, low, alpha)
+    mass = np.zeros(graph.nodes)
+    with np.errstate(over="ignore", invalid="ignore"):
+        mass[: graph.states] = alpha[frames - low, : graph.states] * final
+    if block < frames or (not overflows and mass.sum() < _MOST):
+        mass = np.nan_to_num(mass).clip(max=_MOST)
+        mass /= mass.sum()
+        for low in reversed(checkpoints):
+            if low + block < frames:
+                alpha[0] = checkpoints[low]
+                _forward(*arcs, start, odds, best, low, alpha)
+            _backward(*arcs, labels, wanted, low, alpha, mass, found)
+    else:
         states = posteriors(graph, scores).states
         for tier, of_states, of_frames in zip(found, labels, wanted, strict=True):
             tier[:] = np.sum(states, axis=1, where=of_states == of_frames[:, None])
@@ -37,42 +62,50 @@ def label_posteriors(
 
 
 @kernel(error_model="numpy", fastmath={"contract"})
-def _scaled(
+def _forward(
     emission: np.ndarray,
     first_arc: np.ndarray,
     source: np.ndarray,
     probability: np.ndarray,
     start: np.ndarray,
-    final: np.ndarray,
     odds: np.ndarray,
     best: np.ndarray,
-    labels: np.ndarray,
-    wanted: np.ndarray,
-    found: np.ndarray,
+    low: int,
+    alpha: np.ndarray,
 ) -> bool:
-    """Fill ``found``, unless a number leaves the range of floats. The backward pass is that of ``forward_backward``."""
-    frames, states, nodes = len(odds), len(emission), len(first_arc) - 1
-    alpha = np.empty((frames, nodes))
-    for t in range(frames):
-        now, before, of_frame = alpha[t], alpha[t - 1], odds[t]
-        scale, overflows = 1 / (_inflow(first_arc, source, probability, before, best[t]) if t else 1.0), False
-        for node in range(np.uint64(states)):
+    """Fill ``alpha`` from its first row, which is that of the frame before ``low``. Say whether a weight overflowed."""
+    states, nodes, overflows = np.uint64(len(emission)), np.uint64(len(first_arc) - 1), False
+    for t in range(low, min(low + len(alpha) - 1, len(odds))):
+        now, before, of_frame = alpha[t - low + 1], alpha[t - low], odds[t]
+        scale = 1 / (_inflow(first_arc, source, probability, before, best[t]) if t else 1.0)
+        for node in range(states):
             value = (_inflow(first_arc, source, probability, before, node) if t else start[node]) * scale
             value *= of_frame[emission[node]]
-            now[node] = value if value > _LEAST else 0.0
+            now[node] = min(value, _MOST) if value > _LEAST else 0.0
             overflows |= not value < _MOST
-        if overflows:
-            return False
-        for node in range(np.uint64(states), np.uint64(nodes)):
+        for node in range(states, nodes):
             now[node] = _inflow(first_arc, source, probability, now, node)
+    return overflows
 
-    mass, earlier = np.zeros(nodes), np.zeros(nodes)
-    mass[:states] = alpha[frames - 1, :states] * final
-    if not mass.sum() < _MOST:
-        return False
-    mass /= mass.sum()
-    for t in range(frames - 1, -1, -1):
-        now, before = alpha[t], alpha[t - 1]
+
+@kernel(error_model="numpy", fastmath={"contract"})
+def _backward(
+    emission: np.ndarray,
+    first_arc: np.ndarray,
+    source: np.ndarray,
+    probability: np.ndarray,
+    labels: np.ndarray,
+    wanted: np.ndarray,
+    low: int,
+    alpha: np.ndarray,
+    posterior: np.ndarray,
+    found: np.ndarray,
+) -> None:
+    """Take the nodes' ``posterior`` back through the frames of ``alpha``, as ``forward_backward`` does."""
+    states, nodes = len(emission), len(first_arc) - 1
+    mass, earlier = posterior.copy(), np.zeros(nodes)
+    for t in range(min(low + len(alpha) - 1, found.shape[1]) - 1, low - 1, -1):
+        now, before = alpha[t - low + 1], alpha[t - low]
         for node in range(nodes - 1, states - 1, -1):
             if mass[node] >= _NEGLIGIBLE:
                 _hand_back(first_arc, source, probability, now, node, mass[node], mass)
@@ -84,7 +117,7 @@ def _scaled(
                     _hand_back(first_arc, source, probability, before, node, mass[node], earlier)
         mass[:] = 0.0
         mass, earlier = earlier, mass
-    return True
+    posterior[:] = mass
 
 
 @kernel(inline="always")
