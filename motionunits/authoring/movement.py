@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from motionunits.corpus.corpus import Corpus, Segment
 from motionunits.errors import InputError
 from motionunits.progress import track
+from motionunits.rhythm.autocorrelation import Autocorrelation
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +20,7 @@ _SEGMENTS = 12  # of each label
 _RATE_HZ = 25
 _LONGEST_S = 30
 _FEWEST_SAMPLES = 8
+_LONGEST_PERIOD = 0.6  # of an excerpt, so that two repetitions of unequal length still show one
 _CLEAR_RHYTHM, _FAINT_RHYTHM = 0.55, 0.3  # autocorrelations one period on
 _NOISE = 0.15  # the autocorrelation of neighbouring samples
 _QUIET = 0.03  # the variance, as a share of the liveliest label's
@@ -53,12 +55,12 @@ def judge(corpus: Corpus, groups: Mapping[str, Sequence[Segment]]) -> dict[str, 
     excerpts = _read(corpus, groups)
     movements = dict.fromkeys(groups, Movement())
     if excerpts:
-        variances = {name: np.median([e.values.var(axis=0) for e in own], axis=0) for name, own in excerpts.items()}
+        variances = {name: np.median([e.values.var(axis=0) for e in group], axis=0) for name, group in excerpts.items()}
         scale = np.sqrt(np.max(list(variances.values()), axis=0))
         scale[scale == 0] = 1
         energy = {name: float(np.mean(variance / scale**2)) for name, variance in variances.items()}
-        for name, own in excerpts.items():
-            scaled = [e._replace(values=e.values / scale) for e in own]
+        for name, group in excerpts.items():
+            scaled = [e._replace(values=e.values / scale) for e in group]
             share = energy[name] / (max(energy.values()) or 1)
             movements[name] = _movement(scaled, share, quietest=energy[name] <= 2 * min(energy.values()))
     return movements
@@ -71,7 +73,7 @@ def _read(corpus: Corpus, groups: Mapping[str, Sequence[Segment]]) -> dict[str, 
         for at in np.linspace(0, len(placed) - 1, min(_SEGMENTS, len(placed))).astype(int):
             wanted[placed[at].recording].append((name, placed[at]))
     excerpts, channels = defaultdict(list), None
-    for recording, own in track(wanted.items(), "Looking at signals"):
+    for recording, named in track(wanted.items(), "Looking at signals"):
         try:
             signal = corpus.recordings[recording].load()
             channels = channels or signal.channels
@@ -80,7 +82,7 @@ def _read(corpus: Corpus, groups: Mapping[str, Sequence[Segment]]) -> dict[str, 
             log.warning("Not looked at: %s", error.problems[0])
             continue
         step = max(1, int(signal.rate_hz // _RATE_HZ))
-        for name, segment in own:
+        for name, segment in named:
             times = segment.start_s or 0, min(segment.end_s or np.inf, signal.duration_s)
             samples = signal.samples[round(times[0] * signal.rate_hz) : round(times[1] * signal.rate_hz)]
             count = min(len(samples), int(_LONGEST_S * signal.rate_hz)) // step
@@ -115,7 +117,7 @@ def _slow_period_s(excerpts: Sequence[_Excerpt]) -> float | None:
     Where the legs take turns, the highest peak may be at two repetitions, so the shorter periods are believed.
     """
     smoothed = [e._replace(values=_moving_means(e, min(_SMOOTHING_S, e.duration_s / 4))) for e in excerpts]
-    _, rhythms, periods_s = np.array([_rhythm(e._replace(values=e.values - e.values.mean(axis=0))) for e in smoothed]).T
+    _, rhythms, periods_s = np.array(list(map(_rhythm, smoothed))).T
     return float(np.quantile(periods_s, 0.25)) if np.median(rhythms) >= _SLOW_RHYTHM else None
 
 
@@ -129,19 +131,14 @@ def _same_poses(excerpts: Sequence[_Excerpt], period_s: float) -> tuple[bool, bo
     if len(excerpts) < _FEWEST_POSES:
         return False, False
     poses = [_moving_means(excerpt, period_s / 6) for excerpt in excerpts]
-    limit = _SAME_POSE * np.mean([own.var(axis=0).sum() for own in poses])
-    start, end = (bool(np.var([own[at] for own in poses], axis=0, ddof=1).sum() < limit) for at in (0, -1))
+    limit = _SAME_POSE * np.mean([pose.var(axis=0).sum() for pose in poses])
+    start, end = (bool(np.var([pose[at] for pose in poses], axis=0, ddof=1).sum() < limit) for at in (0, -1))
     return start, end and all(excerpt.duration_s <= _LONGEST_S for excerpt in excerpts)
 
 
 def _rhythm(excerpt: _Excerpt) -> tuple[float, float, float]:
-    """The autocorrelation at one sample and at its highest peak after going negative, and the time of that peak."""
-    size = len(excerpt.values)
-    sums = np.fft.irfft((np.abs(np.fft.rfft(excerpt.values, 2 * size, axis=0)) ** 2).sum(axis=1))[: int(0.6 * size) + 1]
-    if sums[0] <= 1e-12:
-        return 0.0, 0.0, excerpt.duration_s
-    sums /= sums[0]
-    lag = int(np.argmax(np.where(np.minimum.accumulate(sums) < 0, sums, -np.inf)))
-    if lag in (0, len(sums) - 1):
-        return sums[1], 0.0, excerpt.duration_s
-    return sums[1], sums[lag] * size / (size - lag), lag / excerpt.rate_hz
+    """The autocorrelation at one sample and at one period, and that period in seconds."""
+    found = Autocorrelation(excerpt.values, int(_LONGEST_PERIOD * len(excerpt.values)))
+    if lag := found.period:
+        return found.tapered[1], found.at(lag), lag / excerpt.rate_hz
+    return found.tapered[1], 0.0, excerpt.duration_s

@@ -52,8 +52,8 @@ class Ring:
         graph, size = self.compiled.graph, len(inventory.chain(form.body))
         is_required = np.repeat([not s.optional for s in form.body], [len(inventory.states(s.unit)) for s in form.body])
         place_in_body = np.where(is_required, np.cumsum(is_required) - 1, -1)
-        turn = np.minimum(np.rint(self.compiled.turn * size).astype(int), size - 1)
-        self.place = np.where(self.compiled.lap >= 0, place_in_body[turn], -1)
+        in_body = np.minimum(np.rint(self.compiled.progress * size).astype(int), size - 1)
+        self.place = np.where(self.compiled.lap >= 0, place_in_body[in_body], -1)
         self.emissions = inventory.chain(form.required)
         self.others = np.unique(graph.emission[self.place < 0])
         self.loops = np.isin(np.arange(graph.states), graph.source[graph.source == graph.target])
@@ -115,7 +115,7 @@ class Retimer:
         """The states and the idle frames of a bout. A long one comes in parts, each going on from a cycle's start."""
         ring, hop_s = self.ring(number), self.model.front_end.hop_s
         learned = self.model.durations[self.model.dictionary.forms[number].name]
-        usual = max(learned.period_s / hop_s, 2)
+        usual = learned.period_frames(hop_s)
         longest = round(np.clip(_MOST_CELLS / ring.graph.states, _FEWEST_CYCLES * usual, _MOST_CYCLES * usual))
         start, entry = 0, None
         while start < len(first):
@@ -143,7 +143,7 @@ class Bout:
         self, ring: Ring, learned: CycleDurations, hop_s: float, frames: np.ndarray, first: np.ndarray
     ) -> None:
         self.ring, self.learned, self.frames, self.first = ring, learned, frames, first
-        self.usual = max(learned.period_s / hop_s, 2)
+        self.usual = learned.period_frames(hop_s)
 
     @cached_property
     def components(self) -> np.ndarray:

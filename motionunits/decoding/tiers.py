@@ -123,7 +123,7 @@ class TierReader:
         first, last, lengths = states[starts], states[stops - 1], edges[stops] - edges[starts]
         forms = compiled.form[first]
         is_cycle = (compiled.lap[first] >= 0) & ~idle[starts]
-        covered = (compiled.turn[last] - compiled.turn[first] + self._state_shares[forms]) * is_cycle
+        covered = (compiled.progress[last] - compiled.progress[first] + self._state_shares[forms]) * is_cycle
         counted, bout = covered > 0.5 - 1e-9, np.cumsum(new_activity[starts]) - 1
 
         cycles = np.flatnonzero(covered)

@@ -39,7 +39,7 @@ class Compiled:
     order: np.ndarray
     slot: np.ndarray
     lap: np.ndarray
-    turn: np.ndarray
+    progress: np.ndarray
     steps: Steps | None = None  # a transcript's graph has them
 
     def with_durations(self, stay: np.ndarray) -> "Compiled":
@@ -90,9 +90,9 @@ class _Wiring:
             start[b] = np.logaddexp(start[b], start[a] + weight)
         for a, b, weight in sorted((arc for arc in arcs if arc[1] >= size), key=lambda arc: -arc[1]):
             final[a] = np.logaddexp(final[a], final[b] + weight)
-        form, emission, order, slot, lap, turn = np.array(self.rows).T
+        form, emission, order, slot, lap, progress = np.array(self.rows).T
         graph = Graph.from_arcs(emission, arcs, start[:size], final[:size], self.junctions)
-        return Compiled(graph, form.astype(int), order.astype(int), slot.astype(int), lap.astype(int), turn)
+        return Compiled(graph, form.astype(int), order.astype(int), slot.astype(int), lap.astype(int), progress)
 
 
 class Compiler:

@@ -28,7 +28,7 @@ class State(NamedTuple):
     order: int  # its place in the fragment; only a cycle leads back to an earlier place
     slot: int  # tells neighbouring uses of one unit apart
     lap: int  # which unrolled copy of the cycle it is in, or -1
-    turn: float  # how far through the cycle it is, from 0 up to 1
+    progress: float  # how far through the cycle it is, from 0 up to 1
 
 
 @dataclass

@@ -45,6 +45,17 @@ class Graph:
         ends = np.array(start, np.float64), np.array(final, np.float64)
         return cls(np.array(emission, np.uint32), first_arc, source, table[:, 2].copy(), *ends)
 
+    @classmethod
+    def row(cls, emission: Sequence[int] | np.ndarray, optional: np.ndarray | None = None) -> "Graph":
+        """Looping states that are passed from first to last. No two that are ``optional`` are neighbours."""
+        size = len(emission)
+        optional = np.zeros(size, bool) if optional is None else optional
+        arcs = [(state, to, 0.0) for state in range(size) for to in (state, state + 1) if to < size]
+        arcs += [(state - 1, state + 1, 0.0) for state in range(1, size - 1) if optional[state]]
+        start, final = np.full((2, size), -np.inf)
+        start[: 1 + optional[0]] = final[size - 1 - optional[-1] :] = 0
+        return cls.from_arcs(emission, arcs, start, final)
+
     @property
     def states(self) -> int:
         return len(self.emission)

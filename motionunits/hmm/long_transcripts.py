@@ -53,17 +53,7 @@ def _guide(graph: Graph, steps: Steps, scores: Callable[[int, int], np.ndarray],
         return np.add.reduceat(best, np.arange(0, len(block), span))
 
     coarse = np.concatenate([of_spans(start) for start in range(0, frames, span * _SPANS_AT_ONCE)])
-    row = _row([kinds[used] for used in emissions], optional)
+    row = Graph.row([kinds[used] for used in emissions], optional)
     even_pace = np.arange(len(coarse)) * row.states // len(coarse)
     passed = banded_viterbi(row, lambda low, high: coarse[low:high], even_pace, _COARSE_BAND).states
     return firsts.astype(np.int32)[passed].repeat(span)[:frames]
-
-
-def _row(emissions: list[int], optional: np.ndarray) -> Graph:
-    """States in a row. No two that are ``optional`` are neighbours."""
-    size = len(emissions)
-    arcs = [(state, to, 0.0) for state in range(size) for to in (state, state + 1) if to < size]
-    arcs += [(state - 1, state + 1, 0.0) for state in range(1, size - 1) if optional[state]]
-    start, final = np.full((2, size), -np.inf)
-    start[: 1 + optional[0]] = final[size - 1 - optional[-1] :] = 0
-    return Graph.from_arcs(emissions, arcs, start, final)

@@ -78,7 +78,7 @@ def _if_steady(ring: Ring, bouts: Sequence[_Aligned], first: CycleDurations, ste
 
 def _from_rhythm(bouts: Sequence[_Aligned], first: CycleDurations, hop_s: float) -> CycleDurations:
     """Equal shares of the signal's own period. Bouts of too few cycles show none, and ``first`` then stands."""
-    usual, size = max(first.period_s / hop_s, 2), len(first.shares)
+    usual, size = first.period_frames(hop_s), len(first.shares)
     tempos = [track(rhythmic_components(bout.frames, usual), usual) for bout in bouts]
     periods = [np.median(tempo.periods) for tempo in tempos if tempo.clarity.mean() >= CLEAR]
     if len(periods) <= len(bouts) / 2:
@@ -91,7 +91,7 @@ def _whole_cycles(ring: Ring, states: np.ndarray) -> np.ndarray:
     """Cycles by places: the frames spent there. The cycles at a bout's ends count only where it has no others."""
     places, size = ring.place[states], len(ring.emissions)
     cycles = [places[low:high] for low, high in pairwise([0, *ring.cycle_starts(states), len(states)])]
-    lengths = np.array([np.bincount(own[own >= 0], minlength=size) for own in cycles[1:-1] or cycles])
+    lengths = np.array([np.bincount(cycle[cycle >= 0], minlength=size) for cycle in cycles[1:-1] or cycles])
     return lengths[lengths.all(axis=1)]
 
 

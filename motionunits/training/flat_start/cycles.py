@@ -10,6 +10,7 @@ import numpy as np
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.forms import Form
+from motionunits.rhythm.autocorrelation import Autocorrelation
 from motionunits.training.flat_start.realign import SAMPLE_FRAMES, Fit, Realigner, ring, sample
 
 _CLEARLY_MORE = 0.3  # of autocorrelation
@@ -44,12 +45,12 @@ def find_cycles(
 def _goes_round_twice(sequences: Sequence[np.ndarray], places: Sequence[np.ndarray]) -> bool:
     """Whether most sequences are clearly more like themselves two laps later than one lap later."""
     gains = []
-    for sequence, own in zip(sequences, places, strict=True):
-        laps = np.diff(np.flatnonzero(np.diff(own) < 0))
+    for sequence, place in zip(sequences, places, strict=True):
+        laps = np.diff(np.flatnonzero(np.diff(place) < 0))
         if len(laps) > 2:
-            lap, values = round(np.median(laps)), sequence - sequence.mean(axis=0)
-            once, twice = (np.mean(values[lag:] * values[:-lag]) for lag in (lap, 2 * lap))
-            gains.append((twice - once) / (np.mean(values**2) + 1e-12))
+            lap = round(np.median(laps))
+            found = Autocorrelation(sequence, 2 * lap)
+            gains.append(found.at(2 * lap) - found.at(lap))
     return bool(gains and np.median(gains) > _CLEARLY_MORE)
 
 
@@ -57,14 +58,14 @@ def _guesses(sequences: Sequence[np.ndarray], size: int, rng: np.random.Generato
     centred = np.concatenate([sequence - sequence.mean(axis=0) for sequence in sequences])
     components = np.linalg.eigh(centred.T @ centred)[1].T[::-1]
     for component in components[:3]:
-        turns = [_hilbert_turns(sequence @ component, size) for sequence in sequences]
-        yield [(turn * size).astype(int) % size for turn in turns]
+        phases = [_hilbert_phase(sequence @ component, size) for sequence in sequences]
+        yield [(phase * size).astype(int) % size for phase in phases]
     for _ in range(3):
         if len(centred) >= size:
             yield _ordered_clusters(sequences, size, rng)
 
 
-def _hilbert_turns(wave: np.ndarray, size: int) -> np.ndarray:
+def _hilbert_phase(wave: np.ndarray, size: int) -> np.ndarray:
     """The phase, from 0 to 1, of ``wave`` around its strongest frequency that a ring of ``size`` can follow."""
     spectrum = np.fft.rfft(wave - wave.mean(), 4 * len(wave))
     frequency = np.fft.rfftfreq(4 * len(wave))

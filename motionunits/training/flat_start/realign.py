@@ -26,13 +26,6 @@ def ring(size: int) -> Graph:
     return Graph.from_arcs(np.arange(size), arcs, np.zeros(size), np.zeros(size))
 
 
-def row(places: np.ndarray) -> Graph:
-    """States passed once from first to last, which emit as ``places``."""
-    arcs = [(state, to, 0.0) for state in range(len(places)) for to in (state, state + 1) if to < len(places)]
-    first = np.where(np.arange(len(places)) == 0, 0, -np.inf)
-    return Graph.from_arcs(places, arcs, first, first[::-1])
-
-
 class Fit(NamedTuple):
     gmm: Gmm
     stay: np.ndarray
@@ -75,10 +68,10 @@ class Realigner:
         frames = self.frames.values[chosen]
         return 0.5 * len(frames) * float(np.log(frames.var(axis=0) + self.trainer.floor).sum()) if len(frames) else 0.0
 
-    def _late_part(self, own: np.ndarray) -> np.ndarray:
+    def _late_part(self, in_place: np.ndarray) -> np.ndarray:
         """Of the two clusters in a place's frames, the one that comes later in its visits."""
-        rows = np.flatnonzero(own)
-        late = np.zeros(len(own), bool)
+        rows = np.flatnonzero(in_place)
+        late = np.zeros(len(in_place), bool)
         if len(rows) > 3:
             visits = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
             side = np.concatenate([np.arange(len(visit)) >= len(visit) / 2 for visit in visits])
@@ -91,17 +84,20 @@ class Realigner:
         return late
 
     def _moves(self, places: np.ndarray, stretches: Sequence[np.ndarray]) -> Iterator[tuple[float, np.ndarray]]:
-        own = [places == place for place in range(self.size)]
-        late, cost = list(map(self._late_part, own)), list(map(self._cost, own))
-        gain = [cost[p] - self._cost(late[p]) - self._cost(own[p] & ~late[p]) for p in range(self.size)]
+        in_place = [places == place for place in range(self.size)]
+        late, cost = list(map(self._late_part, in_place)), list(map(self._cost, in_place))
+        gain = [cost[p] - self._cost(late[p]) - self._cost(in_place[p] & ~late[p]) for p in range(self.size)]
         for stretch in stretches:
             for at in range(len(stretch) - 1):
                 a, b = stretch[at : at + 2]
-                loss, split = self._cost(own[a] | own[b]) - cost[a] - cost[b], max(stretch, key=gain.__getitem__)
+                loss, split = (
+                    self._cost(in_place[a] | in_place[b]) - cost[a] - cost[b],
+                    max(stretch, key=gain.__getitem__),
+                )
                 if gain[split] > _CLEAR_GAIN * loss:
                     parts: list[np.ndarray] = []
                     for place in stretch:
-                        parts += [own[place] & ~late[place], late[place]] if place == split else [own[place]]
+                        parts += [in_place[place] & ~late[place], late[place]] if place == split else [in_place[place]]
                         if place == b:
                             joint = len(parts) - 2 - (split == b)
                             parts[joint : joint + 2] = [parts[joint] | parts[joint + 1]]
