@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from motionunits.errors import InputError, listing
 
-__all__ = ["adaptation", "backbone", "feature", "load"]
+__all__ = ["adaptation", "backbone", "feature", "load", "temporal"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 PREFIX = "plugin."
@@ -28,6 +28,7 @@ class Plugin(NamedTuple):
     file: str
     digest: str
     needs_source: bool
+    over_time: bool  # a torch module that takes (batch, channels, time)
 
 
 _REGISTRY: dict[tuple[str, str], Plugin] = {}
@@ -41,6 +42,11 @@ def feature(function: F) -> F:
 def backbone(module: F) -> F:
     """Register ``module(context, width)``, a torch module from (batch, context, width) to (batch, outputs)."""
     return _register(BACKBONE, module)
+
+
+def temporal(module: F) -> F:
+    """Register ``module(channels)``, a torch module from (batch, channels, time) to (batch, outputs[, time])."""
+    return _register(BACKBONE, module, over_time=True)
 
 
 def adaptation(*, needs_source: bool = True) -> Callable[[F], F]:
@@ -57,7 +63,7 @@ def load(path: str | PathLike[str]) -> None:
         runpy.run_path(file, run_name="motionunits_plugin")
 
 
-def _register(kind: str, function: F, needs_source: bool = False) -> F:
+def _register(kind: str, function: F, needs_source: bool = False, over_time: bool = False) -> F:
     name = getattr(function, "__name__", "")
     if not (callable(function) and name.isidentifier()):
         raise InputError("plug-in", f"{function!r} is not a named function or class", "Define it with def or class.")
@@ -66,7 +72,7 @@ def _register(kind: str, function: F, needs_source: bool = False) -> F:
         source = Path(file).read_bytes()
     except (OSError, TypeError):  # typed at a prompt, so each definition counts as new
         file, source = name, str(id(function)).encode()
-    _REGISTRY[kind, PREFIX + name] = Plugin(function, file, hashlib.sha256(source).hexdigest(), needs_source)
+    _REGISTRY[kind, PREFIX + name] = Plugin(function, file, hashlib.sha256(source).hexdigest(), needs_source, over_time)
     return function
 
 

@@ -24,6 +24,7 @@ from motionunits.model.limits import check_settings
 from motionunits.model.model import Model
 from motionunits.model.settings import changed
 from motionunits.signals.signal import Signal
+from motionunits.training.finish import finish
 from motionunits.workers import Workers
 
 log = logging.getLogger(__name__)
@@ -146,13 +147,19 @@ class Recognizer:
         self, dictionary: Dictionary | str | Path, corpus: Any = None, *, subjects: Iterable[str] | None = None
     ) -> "Recognizer":
         """The same units under another dictionary. Any new units are trained on the labelled ``corpus``."""
-        from motionunits.training.grow import grow
+        from motionunits.training.fit import fit
 
-        lexicon = self._model.settings.applied_to(Dictionary.load(dictionary))
-        return Recognizer(grow(self._model, lexicon, None if corpus is None else self._extract(corpus, subjects)))
+        lexicon, examples = (
+            Dictionary.load(dictionary),
+            None if corpus is None else self._corpus(corpus, subjects, None),
+        )
+        return Recognizer(fit(examples, lexicon, self._model.settings, start=self._model))
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Recognizer":
-        """The same model with other decoding or adaptation settings, such as ``{"decoding.acoustic_scale": 1}``."""
+        """The same model with other decoding or adaptation settings, such as ``{"decoding.acoustic_scale": 1}``.
+
+        The expected accuracy and the calibration of confidences do not hold for other decoding, and are dropped.
+        """
         current = self._model.settings
         new = changed(current, settings)
         check_settings(new, "settings")
@@ -161,11 +168,13 @@ class Recognizer:
                 raise InputError(f"settings {name}", "this is fixed once a model is trained", "Train a new model.")
         if new.sensors.axes != current.sensors.axes:
             raise InputError("settings sensors.axes", "this is fixed once a model is trained", "Train a new model.")
-        return Recognizer(replace(self._model, settings=new), self._verdicts)
+        decodes_alike = (new.decoding, new.sensors) == (current.decoding, current.sensors)
+        model = finish(replace(self._model, settings=new), change="" if decodes_alike else "given other settings")
+        return Recognizer(model, self._verdicts)
 
     def describe(self) -> dict[str, Any]:
         """What the model is, as plain data."""
-        model = self._model
+        model, waveform = self._model, self._model.front_end.waveform
         return {
             "format_version": FORMAT_VERSION,
             "dictionary": model.dictionary.name,
@@ -174,6 +183,7 @@ class Recognizer:
             "states": model.inventory.size,
             "gaussians": len(model.gmm.weights),
             "emission": model.emission.kind,
+            "backbone": model.network.design if model.network else None,
             "parameters": model.emission.parameters,
             "rate_hz": model.front_end.spec.rate_hz,
             "channels": list(model.front_end.extractor.channels),
@@ -181,6 +191,8 @@ class Recognizer:
             "channel_rms": described(model.front_end.spec.ranges),
             "hop_s": model.front_end.hop_s,
             "features": model.front_end.width,
+            "upright_sensors": [sensor.name for sensor in waveform.spec.sensors] if waveform else [],
+            "replay_s": round(len(model.replay or ()) * model.front_end.hop_s, 1),
             "normalisation": model.front_end.scope,
             "decoding": model.settings.decoding.model_dump(),
             "oriented_sensors": [own.sensor.name for own in model.orientation.sensors] if model.orientation else [],
@@ -226,22 +238,21 @@ def train(
     subjects, and ``describe()["validation"]`` has the choices and the accuracy to expect.
     """
     from motionunits.authoring.draft import drafted
-    from motionunits.training.train import train_model, training_settings
+    from motionunits.training.fit import fit, training_settings
 
     given = training_settings(emission, settings or {})
     data = (corpus if isinstance(corpus, Corpus) else Corpus.load(corpus)).select(subjects)
     name = "corpus" if isinstance(corpus, Corpus) else Path(corpus).resolve().name
     lexicon = drafted(data, name) if dictionary is None else Dictionary.load(dictionary)
-    return Recognizer(train_model(data, lexicon, emission, given))
+    return Recognizer(fit(data, lexicon, given, emission))
 
 
 def tune(recognizer: Recognizer, corpus: Corpus | str | Path, *, subjects: Iterable[str] | None = None) -> Recognizer:
-    """``recognizer`` with the weights that give the best mean of macro-F1 and segment F1 on ``corpus``.
+    """``recognizer`` with the weights that give the best F1 of each activity's time and bouts on ``corpus``.
 
     Use subjects that the model was not trained on, and never those that you will report on.
     """
-    from motionunits.training.search.decoding_weights import tuned_weights
+    from motionunits.training.search.decoding_weights import tuned
 
     reference = recognizer._model.corrected(Corpus.of(corpus).select(subjects))
-    weights = tuned_weights(recognizer._model, reference)
-    return recognizer.with_settings({"decoding": weights.model_dump()})
+    return Recognizer(tuned(recognizer._model, reference), recognizer._verdicts)

@@ -39,13 +39,14 @@ def adapt(
     def extract(corpus: Corpus) -> Extracted:
         return model.front_end.extract(model.corrected(corpus))
 
+    others = None if source is None else Source(model, without_targets(source, target), extract)
+    if model.network is None and others:
+        model = train_network(model, others.aligned, others.extracted)
+        others = Source(model, others.corpus, extract)
     wearer = model.front_end.extract(model.corrected(target, one_wearer=True))
     raise_any(wearer.problems)
     if not chosen.supervised:
         wearer = wearer.without_gaps()
-    others = None if source is None else Source(model, without_targets(source, target), extract)
-    if model.network is None and others:
-        model = train_network(model, others.aligned, others.extracted, model.settings)
     if method == AUTO:
         result = adapt_if_it_helps(model, wearer, others, verdicts)
     else:

@@ -30,9 +30,9 @@ class Stretches:
             return np.array([of_frames[start:stop].mean(axis=0) for start, stop in spans])
 
         self.activities = task.decode(network).activities[(self.starts + self.stops) // 2]
-        support = means(target.map(network.posteriors, network.offsets) @ task.uses.T)
+        support = means(network.each_frame(network.posteriors, target) @ task.uses.T)
         self.confidence = support[np.arange(len(spans)), self.activities]
-        self.embedding = means(target.map(network.embed, network.offsets))
+        self.embedding = means(network.each_frame(network.embed, target))
         centred = self.embedding - self.embedding.mean(axis=0)
         self.points = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -_DIMENSIONS:]
         self.sure = self.confidence > self.settings.confidence + _RISE * round

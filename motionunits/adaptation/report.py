@@ -25,7 +25,7 @@ def report(model: Model, task: Task, adapted: Neural) -> dict[str, Any]:
     heard, steadiness = [], []
     for network in (task.network, adapted):
         forms = decoder.decode(network).activities
-        likeliest = task.target.map(network.posteriors, network.offsets).argmax(axis=1)
+        likeliest = network.each_frame(network.posteriors, task.target).argmax(axis=1)
         steadiness.append(round(float(task.uses[forms, likeliest].mean()), 3))
         heard.append(activity_of_form[forms])
     before, after = (np.bincount(activities, minlength=len(names)) * task.hop_s for activities in heard)

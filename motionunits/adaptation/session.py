@@ -1,6 +1,7 @@
 """The batches, backbone and loop that all adaptation methods share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,12 +10,15 @@ from torch import Tensor
 
 from motionunits.adaptation.class_prior import Mix, class_prior_bias, looks_complete, mix
 from motionunits.adaptation.task import Hypothesis, Task
-from motionunits.emissions.aligned import AlignedFrames
-from motionunits.emissions.network import Network, random_neural
+from motionunits.emissions.aligned import AlignedFrames, Groups, runs_around
+from motionunits.emissions.designs import context_of, random_neural
+from motionunits.emissions.network import Network
 from motionunits.emissions.neural import Neural
+from motionunits.emissions.sampler import batch_shape
 from motionunits.emissions.trainer import Trainer, cross_entropy
 
 _NORMALISING_BATCHES = 20
+_INHERITED_WARM_UP = 0.25  # of the steps, for a network that begins with trained layers
 _VANISHED = 0.25  # of its frames, under which an activity is taken to be gone
 
 
@@ -25,12 +29,15 @@ class TargetBatch(NamedTuple):
 
 
 class Session(Trainer):
-    """One run of one method. ``hypothesis`` is the target's latest decoding, and ``mix`` the make-up of a batch."""
+    """One run of one method. ``hypothesis`` is the target's latest decoding, and ``mix`` the make-up of a batch.
+
+    Batches hold the inputs of the network that was last made trainable, which is ``pupil``.
+    """
 
     def __init__(self, task: Task) -> None:
-        own = task.settings.model_dump(include={"generator", "classifier", "learning_rate", "batch"})
-        super().__init__(task.training.model_copy(update=own), task.seed)
-        self.task, self.offsets = task, task.network.offsets
+        sizes = task.settings.model_dump(include={"generator", "classifier", "learning_rate", "batch"})
+        super().__init__(task.training.model_copy(update=sizes), task.seed)
+        self.task, self.pupil = task, task.network
         self._unadapted = task.decode(task.network)
         self.redecode(task.teacher or task.network, trusted=task.teacher is not None)
 
@@ -39,10 +46,27 @@ class Session(Trainer):
         assert self.task.source is not None
         return self.task.source
 
+    def network(self, start: Neural) -> Network:
+        self.pupil = start
+        return super().network(start)
+
+    @property
+    def keeps_backbone(self) -> bool:
+        """Whether the settings ask for the kind of network that the model has."""
+        return self.task.network.design == self.settings.backbone
+
     def fresh(self, generators: int = 1, classifiers: int = 1) -> Neural:
-        """An untrained network of the adaptation backbone."""
-        width, prior = self.task.target.values.shape[1], self.task.network.prior
-        return random_neural(self.settings, self.offsets, width, prior, self.rng, generators, classifiers)
+        """An untrained network of the adaptation backbone, but for any temporal layers: those are the model's."""
+        task, settings, old = self.task, self.settings, self.task.network
+        context = context_of(settings, task.hop_s) if old.is_temporal or settings.is_temporal else old.offsets
+        width = task.target.values.shape[1]
+        if not (old.is_temporal and self.keeps_backbone):
+            return random_neural(settings, context, width, old.prior, self.rng, generators, classifiers)
+        shared = old.generator[: max((at + 1 for at, layer in enumerate(old.generator) if layer.residual), default=0)]
+        outputs = old.backbone.outputs if old.backbone else shared[-1].bias.shape[1]
+        dense = settings.model_copy(update={"backbone": "dense"})
+        top = random_neural(dense, (0,), outputs, old.prior, self.rng, generators, classifiers)
+        return replace(old, generator=shared + top.generator, heads=top.heads)
 
     def redecode(self, network: Neural, trusted: bool = True) -> None:
         """Decode the target, and mix the coming target batches by what is found.
@@ -63,7 +87,7 @@ class Session(Trainer):
         self.mix = Mix(self._counts / self._counts.sum(), np.zeros(task.activities))
         if balanced and (trusted or not complete):
             self.mix = mix(self._counts, self._source_pool.sizes)
-        self._target_pool = _Pool(self.hypothesis.activities, task.activities)
+        self._target_pool = Groups(self.hypothesis.activities, task.activities)
 
     @property
     def _counts(self) -> np.ndarray:
@@ -75,20 +99,28 @@ class Session(Trainer):
         return bias @ self.task.membership
 
     @cached_property
-    def _source_pool(self) -> "_Pool":
-        return _Pool(self.source.activities, self.task.activities)
+    def _source_pool(self) -> Groups:
+        return Groups(self.source.activities, self.task.activities)
 
     def draw(self) -> tuple[np.ndarray, np.ndarray]:
         """A target batch: rows of the target, and positions in the source that top it up."""
-        counts = self.rng.multinomial(self.settings.batch, np.concatenate(self.mix)).reshape(2, -1)
-        topped = self._source_pool.draw(counts[1], self.rng) if counts[1].any() else np.zeros(0, int)
-        return self._target_pool.draw(counts[0], self.rng), topped
+        frames, run = batch_shape(self.pupil, self.settings.batch)
+        topped, count = np.zeros(0, int), run * self.rng.binomial(frames // run, min(1, self.mix.source.sum()))
+        if count:
+            topped = runs_around(
+                self._source_pool.draw(self.mix.source, count, self.rng), self.source.edges, run, self.rng
+            )
+        anchors = self._target_pool.draw(self.mix.target, frames - count, self.rng)
+        return runs_around(anchors, self.task.target.bounds, run, self.rng), topped
 
-    def stacked(self, rows: np.ndarray, topped: np.ndarray) -> np.ndarray:
-        own = self.task.target.stack(rows, self.offsets)
-        return (
-            np.vstack([own, self.source.frames.stack(self.source.rows[topped], self.offsets)]) if len(topped) else own
+    def inputs(self, network: Neural, rows: np.ndarray, topped: np.ndarray) -> np.ndarray:
+        parts = [network.inputs(self.task.target, rows)]
+        return np.vstack(
+            parts + ([network.inputs(self.source.frames, self.source.rows[topped])] if len(topped) else [])
         )
+
+    def perturbed(self, inputs: np.ndarray) -> Tensor:
+        return self.tensor(self.noisy(inputs, self.pupil))
 
     def guessed(self, rows: np.ndarray, topped: np.ndarray) -> np.ndarray:
         return np.concatenate([self.hypothesis.states[rows], self.source.states[topped] if len(topped) else topped])
@@ -96,7 +128,7 @@ class Session(Trainer):
     def target_batch(self) -> list[Tensor]:
         """Inputs, and the states that they were last decoded as."""
         drawn = self.draw()
-        return [self.perturbed(self.stacked(*drawn), len(self.offsets)), self.tensor(self.guessed(*drawn))]
+        return [self.perturbed(self.inputs(self.pupil, *drawn)), self.tensor(self.guessed(*drawn))]
 
     def taught_batch(self, teacher: Neural | None = None) -> TargetBatch:
         """A target batch, with what each frame is to learn: its decoded state, blended with a ``teacher``'s posterior.
@@ -106,19 +138,19 @@ class Session(Trainer):
         """
         task = self.task
         rows, topped = self.draw()
-        stacked = self.stacked(rows, topped)
+        inputs = self.inputs(self.pupil, rows, topped)
         share = task.settings.decoded_share if teacher else 1.0
-        wanted = np.zeros((len(stacked), len(task.network.prior)), np.float32)
-        wanted[np.arange(len(stacked)), self.guessed(rows, topped)] = share
+        wanted = np.zeros((len(inputs), len(task.network.prior)), np.float32)
+        wanted[np.arange(len(inputs)), self.guessed(rows, topped)] = share
         if teacher:
-            wanted += (1 - share) * teacher.posteriors(stacked)
+            wanted += (1 - share) * teacher.posteriors(self.inputs(teacher, rows, topped))
         free = np.concatenate([self._interior[rows], np.full(len(topped), self._source_is_cut)])
         if not free.all() or task.is_filler.any():
-            unadapted = task.network.posteriors(stacked)
+            unadapted = task.network.posteriors(self.inputs(task.network, rows, topped))
             of_filler, of_activities = unadapted * task.is_filler, wanted * ~task.is_filler
             scale = (1 - of_filler.sum(axis=1)) / np.maximum(of_activities.sum(axis=1), 1e-9)
             wanted = np.where(free[:, None], of_filler + scale[:, None] * of_activities, unadapted)
-        return TargetBatch(self.perturbed(stacked, len(self.offsets)), self.tensor(wanted.T), self.tensor(free))
+        return TargetBatch(self.perturbed(inputs), self.tensor(wanted.T), self.tensor(free))
 
     @cached_property
     def _source_is_cut(self) -> bool:
@@ -130,8 +162,15 @@ class Session(Trainer):
 
     def source_batch(self) -> list[Tensor]:
         """Frames of one source subject, so that batch normalisation learns to work within a wearer."""
-        own = self.subjects[self.rng.integers(len(self.subjects))] if self.task.settings.by_subject else None
-        return self.batch(self.source, self.offsets, own)
+        subject = self.subjects[self.rng.integers(len(self.subjects))]
+        return self.batch_among(subject if self.task.settings.by_subject else len(self.source))
+
+    def batch_among(self, positions: np.ndarray | int) -> list[Tensor]:
+        """Inputs and their states, from some ``positions`` of the source or from all up to a number."""
+        source, (frames, run) = self.source, batch_shape(self.pupil, self.settings.batch)
+        chosen = runs_around(self.rng.choice(positions, frames), source.edges, run, self.rng)
+        inputs = self.perturbed(self.pupil.inputs(source.frames, source.rows[chosen]))
+        return [inputs, self.tensor(source.states[chosen].astype(np.int64))]
 
     @cached_property
     def subjects(self) -> list[np.ndarray]:
@@ -143,7 +182,7 @@ class Session(Trainer):
     def membership(self) -> Tensor:
         return self.tensor(self.task.membership)
 
-    def warm_up(self, network: Network, loss: Callable[[], Tensor] | None = None, share: float = 1) -> Network:
+    def warm_up(self, network: Network, loss: Callable[[], Tensor] | None = None, inherits: bool = False) -> Network:
         """Train on the source alone, so that the target is first seen by a network that knows something."""
         descend = self.optimiser(network.parameters(), self.task.training.learning_rate)
 
@@ -151,6 +190,7 @@ class Session(Trainer):
             inputs, states = self.source_batch()
             return cross_entropy(network(inputs), states)
 
+        share = _INHERITED_WARM_UP if inherits or (self.pupil.is_temporal and self.keeps_backbone) else 1
         steps = self.steps(round(share * self.task.settings.warm_up_steps), len(self.source))
         self.run("Warming up", steps, lambda _: descend((loss or of_a_batch)()))
         return network
@@ -176,7 +216,7 @@ class Session(Trainer):
     def finish(self, network: Network) -> Neural:
         """``network`` with the batch statistics of the target."""
         with self.repeatable():
-            network.renormalise(self.tensor(self.stacked(*self.draw())) for _ in range(_NORMALISING_BATCHES))
+            network.renormalise(self.tensor(self.inputs(self.pupil, *self.draw())) for _ in range(_NORMALISING_BATCHES))
         return network.export()
 
 
@@ -188,15 +228,3 @@ def with_vanished_restored(new: Hypothesis, old: Hypothesis, activities: int) ->
     before, after = (np.bincount(own.activities, minlength=activities) for own in (old, new))
     lost = (after < _VANISHED * before)[old.activities]
     return Hypothesis(*(np.where(lost, earlier, later) for earlier, later in zip(old, new, strict=True)))
-
-
-class _Pool:
-    """Positions grouped by activity."""
-
-    def __init__(self, activities: np.ndarray, count: int) -> None:
-        self.order = np.argsort(activities, kind="stable")
-        self.sizes = np.bincount(activities, minlength=count)
-        self.starts = np.cumsum(self.sizes) - self.sizes
-
-    def draw(self, counts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self.order[np.repeat(self.starts, counts) + rng.integers(np.repeat(self.sizes, counts))]

@@ -24,9 +24,6 @@ class Source:
     def __init__(self, model: Model, corpus: Corpus, extract: Callable[[Corpus], Extracted]) -> None:
         self.model, self.corpus, self._extract = model, corpus, extract
 
-    def of(self, corpus: Corpus) -> "Source":
-        return Source(self.model, corpus, self._extract)
-
     @cached_property
     def extracted(self) -> Extracted:
         return self._extract(self.corpus)

@@ -13,6 +13,7 @@ from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.neural import Neural
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
+from motionunits.training.finish import finish
 
 
 def adapted(
@@ -43,4 +44,5 @@ def adapt_step(
         share = sum(answer.stop - answer.start for answer in task.answers) / len(task.target.values)
         record |= {"rounds": task.round + 1, "labelled_share": round(share, 5)}
     network = chosen(task)
-    return replace(model, network=network, adaptation=record | report(model, task, network)), task.history
+    result = replace(model, network=network, adaptation=record | report(model, task, network))
+    return finish(result, change="adapted"), task.history

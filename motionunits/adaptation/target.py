@@ -75,7 +75,7 @@ class TargetDecoder:
         self._scores = lru_cache(maxsize=2)(self._score)
 
     def _score(self, network: Neural) -> Frames:
-        return Frames(self.target.map(network.stacked_scores, network.offsets), self.target.bounds)
+        return Frames(network.each_frame(network.scores_of, self.target), self.target.bounds)
 
     def _mean_scores(self, networks: Sequence[Neural]) -> Frames:
         values = [self._scores(network).values for network in networks]

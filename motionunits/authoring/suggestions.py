@@ -1,7 +1,7 @@
 """Edits to a trained model's dictionary, ranked by likelihood."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from motionunits.authoring.merges import Merge, merges
@@ -68,4 +68,5 @@ def suggest_edits(
 
 def _measured(model: Model, corpus: Corpus) -> list[Split]:
     raise_any(label_problems(corpus.segments, model.dictionary))
-    return splits(model, align_frames(model, model.front_end.extract(corpus)))
+    mixtures = replace(model, front_end=model.front_end.plain, network=None)
+    return splits(mixtures, align_frames(mixtures, mixtures.front_end.extract(corpus)))

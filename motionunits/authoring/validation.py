@@ -14,7 +14,7 @@ from motionunits.corpus.wearers import with_turns
 from motionunits.decoding.examples import label_problems, labelled_examples, unlabelled_time
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, Problem, listing
-from motionunits.features.extraction import Extracted, design
+from motionunits.features.extraction import Extracted, Samples, design
 from motionunits.features.extractor import Extractor
 from motionunits.features.inputs import InputSpec
 from motionunits.feet.learning import learn_foot
@@ -49,7 +49,9 @@ def validate(folder: Path, dictionary: str | Path | None, settings: Settings | N
         lengths = {name: extractor.frame_count(round(s * spec.rate_hz)) for name, s in report.durations_s.items()}
         blank = {name: np.empty((length, 0)) for name, length in lengths.items()}
         compiler = Compiler(Inventory(lexicon), extractor.hop_s)
-        problems += labelled_examples(Extracted(corpus, spec, extractor, blank, report.durations_s), compiler)[2]
+        compiler.least_bout_frames(settings.decoding)
+        extracted = Extracted(corpus, spec, extractor, blank, report.durations_s, (), Samples(corpus, spec, ()))
+        problems += labelled_examples(extracted, compiler)[2]
         References(corpus, compiler.inventory, extractor.hop_s)
     except InputError as error:
         problems += error.problems

@@ -49,7 +49,7 @@ def adapt(
 ) -> None:
     """Adapt a model to a new wearer, by default without their labels."""
     check_model_destination(out)
-    start, wearer = load(model, changes), signals_at(target, reading)
+    start, wearer = load(model, changes, to_adapt=True), signals_at(target, reading)
     adapted = start.adapt(
         wearer,
         source,
@@ -86,7 +86,7 @@ def ask(
 
     if out.exists():
         raise InputError(out, "this file exists, and may hold answers", "Give each round a file of its own.")
-    recognizer, wearer = load(model, changes), signals_at(target, reading)
+    recognizer, wearer = load(model, changes, to_adapt=True), signals_at(target, reading)
     questions = recognizer.ask(wearer, subjects=names(subjects), answers=answers)
     pictures = []
     for number, question in enumerate(questions, 1):

@@ -1,6 +1,7 @@
 """Options, printing and model files, as commands share them."""
 
 import json
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +11,8 @@ from typer.core import TyperGroup
 
 if TYPE_CHECKING:
     from motionunits import Recognizer
+
+log = logging.getLogger(__name__)
 
 SIGNALS = "A corpus, a folder of signal files or one signal file."
 ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A model file.")]
@@ -64,12 +67,21 @@ def _plain(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
 
 
-def load(path: Path, changes: list[str] | None = None) -> "Recognizer":
+def load(path: Path, changes: list[str] | None = None, *, to_adapt: bool = False) -> "Recognizer":
+    """The model with ``--set`` changes. One that only training or adaptation would use is warned of."""
     from motionunits import Recognizer
     from motionunits.files.overrides import parse_overrides
 
     model = Recognizer.load(path)
-    return model.with_settings(parse_overrides(changes)) if changes else model
+    if not changes:
+        return model
+    settings = parse_overrides(changes)
+    model = model.with_settings(settings)
+    for key in settings if not to_adapt else ():
+        if (block := key.partition(".")[0]) not in ("decoding", "sensors"):
+            users = "'adapt'" if block == "adaptation" else "'train'" if block == "search" else "'train' or 'adapt'"
+            log.warning("--set %s: it has no effect here, since the model is trained. Give it to %s.", key, users)
+    return model
 
 
 def save(model: "Recognizer", out: Path) -> None:

@@ -72,6 +72,6 @@ def ill_fitting(model: Model, extracted: Extracted) -> list[str]:
     """The recordings that fit far worse than those of the held-out subjects did."""
     if (limit := model.validation.misfit_limit) is None:
         return []
-    recordings = zip(extracted.corpus.recordings, model.front_end.each_in_stretches(extracted), strict=True)
+    recordings = zip(extracted.corpus.recordings, model.front_end.plain.each_in_stretches(extracted), strict=True)
     counts = {name: len(raw) for name, raw in extracted.raw.items()}
     return [name for name, frames in recordings if counts[name] and misfit(model, frames, counts[name]) > limit]

@@ -46,7 +46,7 @@ class Decoder:
     def scorer(self, frames: Rows, count: int) -> Rows:
         """The emissions' scores for any stretch of so many ``frames``."""
         emission = self.model.emission
-        reach = max(map(abs, emission.offsets))
+        reach = max(emission.reach)
 
         def block(start: int) -> np.ndarray:
             stop = min(start + _SCORED, count)
@@ -80,7 +80,8 @@ class Decoder:
         )
         if frames is None:
             return reader.intervals(example, first, {"activity": np.ones(len(example))})
-        path, idle = self.retimer(reader.compiled, first, frames, scores)
+        width = self.model.front_end.width
+        path, idle = self.retimer(reader.compiled, first, lambda start, stop: frames(start, stop)[:, :width], scores)
         intervals = reader.intervals(example, path, reader.confidences(path, first, scaled), idle)
         if self.calibration:
             bouts = list(intervals[intervals.tier == "activity"])  # they come first

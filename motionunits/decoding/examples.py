@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from motionunits.corpus.corpus import Corpus, Segment
 from motionunits.dictionary.dictionary import Dictionary
-from motionunits.errors import InputError, Problem
+from motionunits.errors import InputError, Problem, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.graphs.compiler import Compiler, Step, Transcript
 
@@ -182,6 +182,13 @@ def unlabelled_time(corpus: Corpus, durations: Mapping[str, float], dictionary: 
     if not dictionary.filler and (share := unlabelled_share(corpus, durations)) > _MUCH_UNLABELLED:
         cause = f"{share:.0%} of the time is unlabelled, and decoding will give it an activity"
         yield Problem(f"dictionary {dictionary.name}", cause, "Add the line 'filler: other' to leave such time out.")
+
+
+def check_labelled(corpus: Corpus, dictionary: Dictionary) -> None:
+    """Refuse a corpus that has no labels, or some that the dictionary does not know."""
+    raise_any(label_problems(corpus.segments, dictionary))
+    if not corpus.segments:
+        raise InputError("corpus", "no recording has labels", "Add segments.csv, or choose other subjects.")
 
 
 def label_problems(labelled: Iterable[Segment], dictionary: Dictionary) -> Iterator[Problem]:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from motionunits.emissions.interface import Stage
 from motionunits.errors import InputError
-from motionunits.features.frames import stack
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
@@ -164,11 +164,11 @@ class _Stretch:
         self._hop = front_end.extractor.hop
         before, after = front_end.extractor.margin
         self._samples = _Window(before, after, self._hop)
-        self._stacking = front_end.projection.offsets.tolist() if front_end.projection else [0]
-        self._features, self._frames = (
-            _Window(max(0, -min(offsets)), max(0, *offsets)) for offsets in (self._stacking, model.emission.offsets)
-        )
-        self.samples_ahead, self.frames_ahead = after, self._features.after + self._frames.after
+        self._upright = front_end.waveform.start() if front_end.waveform else None
+        stacking = tuple(front_end.projection.offsets.tolist()) if front_end.projection else ()
+        stages = [*([Stage.over(stacking, front_end.projected)] if stacking else []), *model.emission.stages]
+        self._stages = [(_Window(stage.before, stage.after), stage.apply) for stage in stages]
+        self.samples_ahead, self.frames_ahead = after, sum(stage.after for stage in stages)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -188,16 +188,15 @@ class _Stretch:
         padded, count = self._samples.feed(samples, last)
         if not count and not last:
             return Update(None, [])
-        frames = front_end.normaliser(front_end.extractor.interior(padded))
-        if front_end.projection:
-            padded, count = self._features.feed(frames, last)
-            first = self._features.before
-            frames = stack(padded, self._stacking, first, first + count) @ front_end.projection.matrix
-        padded, count = self._frames.feed(frames, last)
+        rows = front_end.normaliser(front_end.interior(padded, self._upright))
+        for window, apply in self._stages:
+            padded, count = window.feed(rows, last)
+            if not count and not last:
+                return Update(None, [])
+            rows = apply(padded, window.before, window.before + count) if count else padded[:0]
         if not count:
             return Update(None, [])
-        first, scale = self._frames.before, np.float32(model.settings.decoding.acoustic_scale)
-        scores, final = scale * model.emission.scores(padded, first, first + count), []
+        scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
         if self._lag is None:
             self._search.advance(scores)
             final = self._decisions(self._search.settled())

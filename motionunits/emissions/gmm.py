@@ -8,6 +8,7 @@ import numpy as np
 
 from motionunits.emissions import gmm_kernels
 from motionunits.emissions.gmm_product import TILE_FRAMES, TILE_GAUSSIANS
+from motionunits.emissions.interface import Stage
 from motionunits.threads import in_threads
 
 _SHARE = 10 * gmm_kernels.BLOCK  # frames that are worth a thread
@@ -24,7 +25,7 @@ class Gmm:
     variances: np.ndarray
 
     kind = "gmm"
-    offsets = (0,)
+    reach = (0, 0)
 
     @classmethod
     def flat(cls, states: int, mean: np.ndarray, variance: np.ndarray) -> "Gmm":
@@ -34,6 +35,10 @@ class Gmm:
     @property
     def states(self) -> int:
         return len(self.first) - 1
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [Stage(0, 0, self.scores)]
 
     @property
     def parameters(self) -> int:

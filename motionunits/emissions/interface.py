@@ -1,19 +1,36 @@
 """What the decoder needs from an emission model."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 
+class Stage(NamedTuple):
+    """One step of a stream: ``apply(rows, start, stop)`` also reads so many rows ``before`` and ``after`` those."""
+
+    before: int
+    after: int
+    apply: Callable[[np.ndarray, int, int], np.ndarray]
+
+    @classmethod
+    def over(cls, taps: tuple[int, ...], apply: Callable[[np.ndarray, int, int], np.ndarray]) -> "Stage":
+        return cls(max(0, -min(taps)), max(0, *taps), apply)
+
+
 class Emission(Protocol):
-    """Scores frames against tied states."""
+    """Scores a sequence of frames against tied states."""
 
     @property
     def kind(self) -> str: ...
 
     @property
-    def offsets(self) -> tuple[int, ...]:
-        """The neighbouring frames that one frame's scores depend on."""
+    def reach(self) -> tuple[int, int]:
+        """How many frames before and after a frame its scores depend on."""
+
+    @property
+    def stages(self) -> list[Stage]:
+        """The steps that give the same scores one after another, so that a stream computes nothing twice."""
 
     @property
     def parameters(self) -> int: ...

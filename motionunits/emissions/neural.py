@@ -1,64 +1,35 @@
 """Neural emissions at decoding time, in NumPy alone.
 
-A network is a stack of generators, each read by the same number of classifiers; a plain network has one of each.
-Activations have the shape (members, features, frames), so that a layer of all members is one batched product.
+A network is a list of layers, which are its generators, and classifiers that read them. An ensemble has several of
+each, and may share its first layers. A plain network has one of each.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import count, pairwise, takewhile
 
 import numpy as np
 
 from motionunits.emissions.backbone import Backbone
-from motionunits.features.frames import stack
+from motionunits.emissions.interface import Stage
+from motionunits.emissions.layers import Layer, neighbours
+from motionunits.emissions.settings import TCN
+from motionunits.features.frames import Frames, stack
+from motionunits.files.archive import part_of
 
-NORM_EPSILON = 1e-5
 LOWEST_LOGIT = -60.0  # below the highest, so that no posterior is zero
-_BLOCK = 1024
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """One affine map per member. A hidden layer is followed by batch normalisation and ReLU6.
-
-    A layer with fewer inputs than it is given features is a 1 x 1 convolution over them.
-    """
-
-    weight: np.ndarray  # members, outputs, inputs
-    bias: np.ndarray  # members, outputs; added after normalisation
-    norm: np.ndarray | None  # (gain, mean, variance), members, outputs; None in an output layer
-
-    @cached_property
-    def folded(self) -> tuple[np.ndarray, np.ndarray]:
-        """Weight and bias with the normalisation multiplied in."""
-        if self.norm is None:
-            return self.weight, self.bias[..., None]
-        gain = self.norm[0] / np.sqrt(self.norm[2] + NORM_EPSILON)
-        return self.weight * gain[..., None], (self.bias - self.norm[1] * gain)[..., None]
-
-    def __call__(self, x: np.ndarray) -> np.ndarray:
-        weight, bias = self.folded
-        members, outputs, inputs = weight.shape
-        y = (weight.reshape(len(x), -1, inputs) @ x.reshape(len(x), inputs, -1)).reshape(members, outputs, -1)
-        y += bias
-        return y if self.norm is None else np.minimum(np.maximum(y, 0, out=y), 6, out=y)
-
-
-def _through(layers: Sequence[Layer | Backbone], x: np.ndarray) -> np.ndarray:
-    for layer in layers:
-        if isinstance(layer, Backbone):
-            from motionunits.emissions.backbone_modules import evaluate  # imports torch
-
-            x = evaluate(layer, x)
-        else:
-            x = layer(x)
-    return x
+RUN_MARK = 1000.0  # far above any feature, so that it survives the noise that a plug-in may add to its inputs
+_BLOCK = 1024  # frames whose activations stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Neural:
-    """Scores a state by the members' mean posterior over its prior. ``heads`` has one entry per classifier design."""
+    """Scores a state by the members' mean posterior over its prior. ``heads`` has one entry per classifier design.
+
+    Its *inputs* are a matrix with a row for each frame, which holds the frames at ``offsets`` side by side: those are
+    the taps of the first layer. If a later layer reads neighbours too, a last column marks where each run begins.
+    """
 
     offsets: tuple[int, ...]
     generator: tuple[Layer, ...]
@@ -74,52 +45,123 @@ class Neural:
 
     @property
     def parameters(self) -> int:
-        own = sum(layer.weight.size + layer.bias.size for layers in (self.generator, *self.heads) for layer in layers)
-        return own + (self.backbone.parameters if self.backbone else 0)
+        layers = [layer for layers in (self.generator, *self.heads) for layer in layers]
+        plugged_in = self.backbone.parameters if self.backbone else 0
+        return sum(layer.weight.size + layer.bias.size for layer in layers) + plugged_in
 
     @property
     def front(self) -> tuple[Layer | Backbone, ...]:
         """Everything before the classifiers."""
         return (self.backbone, *self.generator) if self.backbone else self.generator
 
+    @cached_property
+    def is_temporal(self) -> bool:
+        """Whether it needs runs of frames. Otherwise each row of its inputs stands alone."""
+        return any(layer.is_temporal for layer in self.front)
+
+    @property
+    def design(self) -> str:
+        """What ``network.backbone`` calls it."""
+        if self.backbone or self.is_temporal:
+            return self.backbone.name if self.backbone else TCN
+        return "conv" if [layer.weight.shape[1:] for layer in self.generator[:2]] == [(4, 1), (16, 4)] else "dense"
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        taps = [self.offsets, *(layer.taps for layer in self.front)]
+        return sum(max(0, -min(each)) for each in taps), sum(max(0, *each) for each in taps)
+
+    def inputs(self, frames: Frames, rows: np.ndarray) -> np.ndarray:
+        """The inputs for some ``rows`` of ``frames``. Consecutive rows of one sequence make a run."""
+        stacked = frames.stack(rows, self.offsets)
+        if not self.is_temporal:
+            return stacked
+        return np.column_stack([stacked, np.float32(RUN_MARK) * frames.run_starts(rows)])
+
     def embed(self, inputs: np.ndarray) -> np.ndarray:
-        """The last hidden layer of the first member, for stacked frames."""
-        return _through((*self.front, *self.heads[0][:-1]), inputs.T[None])[0].T
+        """The last hidden layer of the first member."""
+        return _through(self.heads[0][:-1], self._features(inputs))[0].T
 
     def posteriors(self, inputs: np.ndarray) -> np.ndarray:
-        """The members' mean posterior, for stacked frames."""
-        return self._classify(_through(self.front, inputs.T[None]))
+        """The members' mean posterior."""
+        return self._classify(self._features(inputs))
+
+    def scores_of(self, inputs: np.ndarray) -> np.ndarray:
+        return self._over_prior(self.posteriors(inputs))
+
+    def each_frame(
+        self, function: Callable[[np.ndarray], np.ndarray], frames: Frames, start: int = 0, stop: int | None = None
+    ) -> np.ndarray:
+        """``function``, one of the three above, at the rows ``start:stop``. It is computed in blocks."""
+        total = len(frames.values)
+        before, after = self.reach if self.is_temporal else (0, 0)
+        step, parts = max(_BLOCK, 16 * (before + after)), []
+        for low, high in pairwise([*range(start, stop := total if stop is None else stop, step), stop]):
+            rows = np.arange(max(0, low - before), min(total, high + after))
+            parts.append(function(self.inputs(frames, rows))[low - rows[0] : high - rows[0]])
+        return np.concatenate(parts)
+
+    def scores(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
+        if start == (len(frames) if stop is None else stop):
+            return np.empty((0, len(self.prior)), np.float32)
+        return self.each_frame(self.scores_of, Frames(frames, np.array([0, len(frames)])), start, stop)
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """One for the inputs, and one from each later layer that reads neighbours."""
+        if self.backbone:
+            return [Stage(*self.reach, self.scores)]
+        edges = [0, *(at for at, layer in enumerate(self.generator) if layer.is_temporal), len(self.generator)]
+        taps = [self.offsets, *(self.generator[at].taps for at in edges[1:-1])]
+        return [
+            Stage.over(each, partial(self._step, each, low, high))
+            for each, (low, high) in zip(taps, pairwise(edges), strict=True)
+        ]
+
+    def _step(self, taps: tuple[int, ...], low: int, high: int, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+        x = stack(rows, taps, start, stop).T[None]
+        for layer in self.generator[low:high]:
+            x = layer(x)
+        return self._over_prior(self._classify(x)) if high == len(self.generator) else x[0].T
+
+    def _features(self, inputs: np.ndarray) -> np.ndarray:
+        inputs, starts = (inputs[:, :-1], run_starts(inputs[:, -1])) if self.is_temporal else (inputs, None)
+        x = inputs.T[None]
+        if self.backbone:
+            from motionunits.emissions.backbone_modules import evaluate  # imports torch
+
+            x = evaluate(self.backbone, x, starts)
+        return _through(self.generator, x, starts)
 
     def _classify(self, features: np.ndarray) -> np.ndarray:
         total = np.zeros((len(self.prior), features.shape[2]), np.float32)
         for head in self.heads:
-            logits = _through(head, features)
+            logits = np.ascontiguousarray(_through(head, features))
             odds = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), LOWEST_LOGIT))
             total += (odds / odds.sum(axis=1, keepdims=True)).sum(axis=0)
         return total.T / self.members
+
+    def _over_prior(self, posteriors: np.ndarray) -> np.ndarray:
+        """An untrained state scores 0: it is as likely as movement in general."""
+        return (np.log(posteriors) - self._log_prior) * (self.prior > 0)
 
     @cached_property
     def _log_prior(self) -> np.ndarray:
         return np.log(np.where(self.prior > 0, self.prior, 1)).astype(np.float32)
 
-    def stacked_scores(self, inputs: np.ndarray) -> np.ndarray:
-        """An untrained state scores 0: it is as likely as movement in general."""
-        return (np.log(self.posteriors(inputs)) - self._log_prior) * (self.prior > 0)
-
-    def scores(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
-        stop = len(frames) if stop is None else stop
-        out = np.empty((stop - start, len(self.prior)), np.float32)
-        for at in range(start, stop, _BLOCK):
-            inputs = stack(frames, self.offsets, at, min(at + _BLOCK, stop))
-            out[at - start : at - start + _BLOCK] = self.stacked_scores(inputs)
-        return out
-
     def fits(self, width: int, states: int) -> bool:
         """Whether frames of ``width`` features get a finite score for each state. No plug-in is run to find out."""
-        if not (own := self.backbone):
+        layers, module = [layer for layers in (self.generator, *self.heads) for layer in layers], self.backbone
+        shared = len(list(takewhile(lambda layer: len(layer.weight) == 1, self.generator)))
+        if any(
+            layer.is_temporal and not 0 < at < min(shared + 1, len(self.generator)) for at, layer in enumerate(layers)
+        ):
+            return False
+        if not module:
             scores = self.scores(np.zeros((1, width), np.float32))
-        elif (own.members, own.context, own.width) == (len(self.generator[0].weight), len(self.offsets), width):
-            scores = self._classify(_through(self.generator, np.zeros((own.members, own.outputs, 1), np.float32)))
+        elif (module.members, module.context, module.width) == (len(layers[0].weight), len(self.offsets), width):
+            outputs = np.zeros((module.members, module.outputs, 1), np.float32)
+            scores = self._classify(_through(self.generator, outputs, np.ones(1, bool)))
         else:
             return False
         return scores.shape == (1, states) and bool(np.isfinite(scores).all())
@@ -140,30 +182,32 @@ class Neural:
         return replace(self, heads=heads, prior=prior * known)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        arrays = {"offsets": np.array(self.offsets), "prior": self.prior}
-        parts = {"generator": self.generator} | {f"head{i}": head for i, head in enumerate(self.heads)}
-        for part, layers in parts.items():
-            for depth, layer in enumerate(layers):
-                arrays |= {f"{part}/{depth}/weight": layer.weight, f"{part}/{depth}/bias": layer.bias}
-                if layer.norm is not None:
-                    arrays[f"{part}/{depth}/norm"] = layer.norm
-        if self.backbone:
-            arrays |= {f"backbone/{key}": array for key, array in self.backbone.to_arrays().items()}
-        return arrays
+        lists = {"generator": self.generator} | {f"head{i}": head for i, head in enumerate(self.heads)}
+        parts: dict[str, Layer | Backbone] = {"backbone": self.backbone} if self.backbone else {}
+        parts |= {f"{name}/{depth}": layer for name, layers in lists.items() for depth, layer in enumerate(layers)}
+        arrays = {f"{name}/{key}": array for name, part in parts.items() for key, array in part.to_arrays().items()}
+        return {"offsets": np.array(self.offsets), "prior": self.prior} | arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Neural":
-        def layers(part: str) -> tuple[Layer, ...]:
-            found: list[Layer] = []
-            while f"{(name := f'{part}/{len(found)}')}/weight" in arrays:
-                found.append(Layer(arrays[f"{name}/weight"], arrays[f"{name}/bias"], arrays.get(f"{name}/norm")))
-            return tuple(found)
+        def layers(name: str) -> tuple[Layer, ...]:
+            return tuple(map(Layer.from_arrays, takewhile(bool, (part_of(arrays, f"{name}/{n}") for n in count()))))
 
-        heads: list[tuple[Layer, ...]] = []
-        while head := layers(f"head{len(heads)}"):
-            heads.append(head)
-        if not heads:
+        if not (heads := tuple(takewhile(bool, (layers(f"head{number}") for number in count())))):
             raise ValueError("the network has no classifier")
-        own = {key.removeprefix("backbone/"): array for key, array in arrays.items() if key.startswith("backbone/")}
-        backbone = Backbone.from_arrays(own) if own else None
-        return cls(tuple(map(int, arrays["offsets"])), layers("generator"), tuple(heads), arrays["prior"], backbone)
+        backbone = Backbone.from_arrays(stored) if (stored := part_of(arrays, "backbone")) else None
+        return cls(tuple(map(int, arrays["offsets"])), layers("generator"), heads, arrays["prior"], backbone)
+
+
+def run_starts(marks: np.ndarray) -> np.ndarray:
+    """Which frames begin a run, from the last column of a network's inputs."""
+    return np.append(True, marks[1:] > RUN_MARK / 2)
+
+
+def _through(layers: Sequence[Layer], x: np.ndarray, starts: np.ndarray | None = None) -> np.ndarray:
+    for layer in layers:
+        if layer.is_temporal:
+            assert starts is not None
+            x = x[0].T.take(neighbours(starts, layer.taps), axis=0).reshape(len(starts), -1).T[None]
+        x = layer(x)
+    return x

@@ -1,11 +1,23 @@
 """Settings of the emission models."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
+from motionunits import plugins
 from motionunits.options import Options
-from motionunits.plugins import PREFIX
+
+TCN = "tcn"
+_OF_DENSE = {"generator", "classifier", "context_frames"}
+_FOR_DENSE = {"backbone": "dense", "noise": 0.3, "dropout": 0.1}
 
 
 class GmmSettings(Options):
@@ -18,7 +30,8 @@ class GmmSettings(Options):
 
 
 class NetworkSettings(Options):
-    backbone: str = "dense"
+    backbone: str = TCN
+    channels: PositiveInt = 64
     generator: tuple[PositiveInt, ...] = Field((256,), min_length=1)
     classifier: tuple[PositiveInt, ...] = (128,)
     context_s: NonNegativeFloat = 2.0
@@ -28,14 +41,30 @@ class NetworkSettings(Options):
     batch: int = Field(256, ge=8)
     learning_rate: PositiveFloat = 5e-3
     weight_decay: NonNegativeFloat = 0.05
-    noise: NonNegativeFloat = 0.3
-    dropout: float = Field(0.1, ge=0, lt=1)
+    noise: NonNegativeFloat = 0.1
+    dropout: float = Field(0.03, ge=0, lt=1)
+    replay_s: NonNegativeFloat = 120.0
     device: str = "auto"
     threads: PositiveInt = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dense_if_described(cls, given: Any) -> Any:
+        """A setting that only a dense network has asks for one. It draws its noise for each frame, and bears more."""
+        if not isinstance(given, dict) or given.get("backbone", "dense" if _OF_DENSE & given.keys() else TCN) == TCN:
+            return given
+        return _FOR_DENSE | given
 
     @field_validator("backbone")
     @classmethod
     def _built_in_or_plugged_in(cls, name: str) -> str:
-        if name not in ("dense", "conv") and not name.startswith(PREFIX):
-            raise ValueError(f"Write dense, conv or, for a module of your own, {PREFIX}NAME")
+        if name not in (TCN, "dense", "conv") and not name.startswith(plugins.PREFIX):
+            raise ValueError(f"Write {TCN}, dense, conv or, for a module of your own, {plugins.PREFIX}NAME")
         return name
+
+    @property
+    def is_temporal(self) -> bool:
+        """Whether the network reads every frame within its reach, and the samples beside the window features."""
+        if self.backbone.startswith(plugins.PREFIX):
+            return plugins.find(plugins.BACKBONE, self.backbone).over_time
+        return self.backbone == TCN

@@ -2,26 +2,41 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.optim.adamw import adamw
 
-from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.backbone_modules import seeded
-from motionunits.emissions.network import Network, random_neural
-from motionunits.emissions.neural import Neural
+from motionunits.emissions.network import Network
+from motionunits.emissions.neural import Neural, run_starts
+from motionunits.emissions.sampler import Batch, Sampler
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.errors import InputError
-from motionunits.features.frames import widening_offsets
 from motionunits.progress import track
 
 MOST_EPOCHS = 50  # a small corpus gets fewer steps than the settings allow
 FEWEST_STEPS = 100
-_LARGEST_POOL = 2**22
+
+
+def cross_entropy(logits: Tensor, targets: Tensor | np.ndarray) -> Tensor:
+    """The mean over frames, summed over members. ``targets`` are states, or (states, frames) probabilities."""
+    log_posteriors, targets = logits.log_softmax(dim=1), torch.as_tensor(targets, device=logits.device)
+    if targets.ndim == 1:
+        return -log_posteriors.gather(1, targets.long().expand(len(logits), 1, -1)).sum() / len(targets)
+    return -(log_posteriors * targets).sum() / targets.shape[1]
+
+
+class Lesson(NamedTuple):
+    """A ``share`` of each batch. ``loss`` takes its logits, its batch, and the noisy inputs that gave the logits."""
+
+    sampler: Sampler
+    share: float = 1.0
+    loss: Callable[[Tensor, Batch, np.ndarray], Tensor] = lambda logits, batch, _: cross_entropy(logits, batch.states)
 
 
 class Trainer:
@@ -40,22 +55,35 @@ class Trainer:
     def tensor(self, array: np.ndarray) -> Tensor:
         return torch.from_numpy(np.ascontiguousarray(array)).to(self.device)
 
-    def perturbed(self, stacked: np.ndarray, context: int) -> Tensor:
-        """Stacked frames with each feature shifted or dropped, alike over the context, as if worn differently."""
-        frames = stacked.reshape(len(stacked), context, -1)
-        shape = (len(stacked), 1, frames.shape[2])
+    def noisy(self, inputs: np.ndarray, network: Neural) -> np.ndarray:
+        """``inputs`` with each feature shifted or dropped, as if worn differently: alike over a context or a run."""
+        noisy = inputs.copy()
+        runs = np.cumsum(run_starts(inputs[:, -1])) - 1 if network.is_temporal else np.arange(len(inputs))
+        stacked, taps = noisy[:, : inputs.shape[1] - network.is_temporal], len(network.offsets)
+        shape, rate = (runs[-1] + 1, stacked.shape[1] // taps), self.settings.dropout
+        by_tap = stacked.reshape(len(inputs), taps, -1)  # a view, since only its last axis is split
         if self.settings.noise:
-            frames = frames + self.settings.noise * self.rng.standard_normal(shape, np.float32)
-        if self.settings.dropout:
-            kept = self.rng.random(shape, np.float32) >= self.settings.dropout
-            frames = frames * (kept / np.float32(1 - self.settings.dropout))
-        return self.tensor(frames.reshape(stacked.shape))
+            by_tap += (self.settings.noise * self.rng.standard_normal(shape, np.float32))[runs, None]
+        if rate:
+            by_tap *= ((self.rng.random(shape, np.float32) >= rate) / np.float32(1 - rate))[runs, None]
+        return noisy
 
-    def batch(self, data: AlignedFrames, offsets: tuple[int, ...], among: np.ndarray | None = None) -> list[Tensor]:
-        """Perturbed inputs and their states, drawn from all of ``data`` or from the positions ``among``."""
-        chosen = self.rng.choice(len(data) if among is None else among, self.settings.batch)
-        inputs = self.perturbed(data.frames.stack(data.rows[chosen], offsets), len(offsets))
-        return [inputs, self.tensor(data.states[chosen].astype(np.int64))]
+    def teach(
+        self, name: str, module: Network, lessons: Sequence[Lesson], steps: int, parameters: Iterable[Tensor] = ()
+    ) -> Neural:
+        """Lower the lessons' losses, weighted by their shares, in ``parameters`` or else in all."""
+        descend, network = self.optimiser(list(parameters) or module.parameters()), module.start
+
+        def step(_: int) -> None:
+            sizes = (max(1, round(lesson.share * self.settings.batch)) for lesson in lessons)
+            batches = [lesson.sampler(network, size, self.rng) for lesson, size in zip(lessons, sizes, strict=True)]
+            noisy = [self.noisy(batch.inputs, network) for batch in batches]
+            logits = module(self.tensor(np.vstack(noisy))).split(list(map(len, noisy)), dim=2)
+            parts = zip(lessons, logits, batches, noisy, strict=True)
+            descend(torch.stack([lesson.share * lesson.loss(x, batch, y) for lesson, x, batch, y in parts]).sum())
+
+        self.run(name, steps, step)
+        return module.export()
 
     def optimiser(self, parameters: Iterable[Tensor], rate: float | None = None) -> Callable[[Tensor], None]:
         """A function that takes one step of AdamW down a loss, in ``parameters`` alone.
@@ -134,43 +162,3 @@ def _device(name: str) -> torch.device:
         return torch.empty(0, device=name).device
     except (RuntimeError, AssertionError):
         raise InputError("network.device", f"torch cannot use '{name}' here", "Set it to auto or cpu.") from None
-
-
-def cross_entropy(logits: Tensor, targets: Tensor) -> Tensor:
-    """The mean over frames, summed over members. ``targets`` are states, or (states, frames) probabilities."""
-    log_posteriors = logits.log_softmax(dim=1)
-    if targets.ndim == 1:
-        return -log_posteriors.gather(1, targets.expand(len(logits), 1, -1)).sum() / len(targets)
-    return -(log_posteriors * targets).sum() / targets.shape[1]
-
-
-def fit(
-    data: AlignedFrames,
-    states: int,
-    hop_s: float,
-    settings: NetworkSettings,
-    seed: int,
-    copies: AlignedFrames | None = None,
-) -> Neural:
-    """Train a network to name the aligned state of each frame of ``data``, or of its perturbed ``copies``.
-
-    Rare activities are drawn more often than they occur, and the outputs are then shifted back to the true prior.
-    """
-    trainer, drawn = Trainer(settings, seed), copies or data
-    offsets = widening_offsets(settings.context_s, settings.context_frames, hop_s)
-    if settings.lookahead_s is not None:
-        offsets = tuple(sorted({min(offset, int(settings.lookahead_s / hop_s + 1e-6)) for offset in offsets}))
-    weights = data.balanced_shares()[drawn.activities] / np.bincount(drawn.activities)[drawn.activities]
-    weights /= weights.sum()
-    steps = trainer.steps(settings.steps, len(data))
-    pool = trainer.rng.choice(len(drawn), min(steps * settings.batch, _LARGEST_POOL), p=weights)
-    prior = np.bincount(drawn.states[pool], minlength=states) / len(pool)
-    network = trainer.network(random_neural(settings, offsets, data.frames.values.shape[1], prior, trainer.rng))
-    descend = trainer.optimiser(network.parameters())
-
-    def step(_: int) -> None:
-        inputs, targets = trainer.batch(drawn, offsets, pool)
-        descend(cross_entropy(network(inputs), targets))
-
-    trainer.run("Training the network", steps, step)
-    return network.export().under_prior(data.prior(states))

@@ -8,9 +8,11 @@ import numpy as np
 
 from motionunits.alignments.alignment import Alignment
 from motionunits.decoding.decoder import align
+from motionunits.emissions.neural import Neural
 from motionunits.experiment.folder import file_name
 from motionunits.experiment.recipe import CLASSIFIERS
 from motionunits.experiment.trials.trial import Trial
+from motionunits.features.frames import Frames
 from motionunits.plots.adaptation import Embedded, plot_curves, plot_embeddings
 from motionunits.plots.alignment import plot
 from motionunits.plots.confusion import plot_confusion
@@ -42,15 +44,20 @@ def draw_all(
 def draw_embeddings(trial: Trial, folder: Path) -> None:
     """The last hidden layer for source frames and the wearer's, before and after adaptation."""
     wearer, rng = trial.fold.test[0], np.random.default_rng(0)
-    sets = trial.aligned, align_frames(trial.gmm(), trial.extracted(trial.test.select([wearer])))
+    model = trial.stages.model
+    sets = trial.stages.aligned(model), align_frames(model, trial.extracted(trial.test.select([wearer])))
     drawn = [(data, rng.permutation(len(data))[:_EMBEDDED_FRAMES]) for data in sets]
     panels = {}
     for title, method in (("Before adaptation (nn)", "nn"), (f"After ({trial.method})", trial.method)):
         network = trial.model(wearer, method).network
         assert network
-        panels[title] = Embedded(*(network.embed(d.frames.stack(d.rows[at], network.offsets)) for d, at in drawn))
+        panels[title] = Embedded(*(_embedded(network, data.frames, data.rows[at]) for data, at in drawn))
     labels = Embedded(*(data.activities[at] for data, at in drawn))
     plot_embeddings(panels, labels, [form.name for form in trial.dictionary.forms], folder / "embedding.png")
+
+
+def _embedded(network: Neural, frames: Frames, rows: np.ndarray) -> np.ndarray:
+    return np.vstack([network.each_frame(network.embed, frames, row, row + 1) for row in rows.tolist()])
 
 
 def draw_alignment(trial: Trial, folder: Path) -> None:

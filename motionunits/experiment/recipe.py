@@ -19,7 +19,7 @@ from motionunits.files.shipped import find, shipped_dictionaries, shipped_recipe
 from motionunits.model.limits import check_settings
 from motionunits.model.settings import Settings
 from motionunits.options import Options
-from motionunits.training.train import EMISSIONS
+from motionunits.training.fit import EMISSIONS
 
 CLASSIFIERS = ("lda", "svm", "rf")  # the systems with no HMM
 

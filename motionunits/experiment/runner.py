@@ -6,7 +6,7 @@ import platform
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,6 @@ from motionunits.errors import InputError, Problem, listing, raise_any, suggest
 from motionunits.evaluation.splits import Fold
 from motionunits.evaluation.task import Task, choose_task, order_only
 from motionunits.experiment import protocol
-from motionunits.experiment.cache import STAGES, Cache, key, stage_number
 from motionunits.experiment.data import Data
 from motionunits.experiment.folder import MARKER, claimed, file_name
 from motionunits.experiment.measures.registry import find_measure
@@ -31,6 +30,7 @@ from motionunits.experiment.trials.window_trial import WindowTrial
 from motionunits.files.output import write_text
 from motionunits.model.file import save_model
 from motionunits.progress import track
+from motionunits.training.cache import STAGES, Cache, key, stage_number
 from motionunits.version import __version__
 from motionunits.workers import Workers
 
@@ -52,7 +52,7 @@ class Run:
     _data: dict[str, Data] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_data": {}}
+        return self.__dict__ | {"_data": {}, "cache": replace(self.cache)}
 
     def reaches(self, stage: str) -> bool:
         return self.last >= STAGES.index(stage)
@@ -71,10 +71,13 @@ class Run:
     def has_hmm(self, system: str) -> bool:
         return self.recipe.system(system).method not in CLASSIFIERS
 
-    def trial(self, system: str, fold: Fold) -> Trial:
+    def trial(self, system: str, fold: Fold, cache: Cache | None = None) -> Trial:
+        """Trials with one ``cache`` share what it holds in memory, such as features, and free it together."""
         recipe = self.variant(system).changed({"protocol.decoding": self.tasks[system].decoding}, "the labels:")
         method = str(self.recipe.system(system).method)
-        return (WindowTrial if method in CLASSIFIERS else Trial)(recipe, method, fold, self.data(recipe))
+        return (WindowTrial if method in CLASSIFIERS else Trial)(
+            recipe, method, fold, self.data(recipe), cache or replace(self.cache)
+        )
 
     def plan(self, systems: Sequence[str], wanted: Sequence[str] | None, named: bool) -> dict[str, Job]:
         """Check each system, run the stages that folds share, and list the work by fold.
@@ -104,7 +107,7 @@ class Run:
             if name not in jobs:
                 raise InputError("--folds", f"there is no fold '{name}'", suggest(name, jobs))
         for recipe in map(self.variant, filter(self.has_hmm, systems)) if self.reaches("features") else ():
-            self.data(recipe).features(recipe.settings.features)
+            self.data(recipe).checked_channels(recipe.settings.features)
         planned = {name: jobs[name] for name in wanted or jobs}
         if self.reaches("report"):
             self._check_picture([system for system, _ in next(iter(planned.values()))])
@@ -113,22 +116,23 @@ class Run:
     def _check_picture(self, systems: Sequence[str]) -> None:
         """Refuse now what drawing the first of these systems with an HMM would refuse after the work."""
         for recipe in [self.variant(s) for s in systems if self.has_hmm(s)][:1]:
-            known = self.data(recipe).features(recipe.settings.features).spec.channels
+            known = self.data(recipe).checked_channels(recipe.settings.features)
             place = recipe.document.place("picture", "channels")
             unknown = [name for name in recipe.file.picture.channels or () if name not in known]
             raise_any(Problem(place, f"there is no channel '{name}'", suggest(name, known)) for name in unknown)
 
     def work(self, job: Job) -> list[tuple[str, str, dict[str, Any]]]:
         """Each system's result on one fold."""
-        return [(system, fold.name, self._result(system, self.trial(system, fold))) for system, fold in job]
+        cache = replace(self.cache)
+        return [(system, fold.name, self._result(system, self.trial(system, fold, cache))) for system, fold in job]
 
     def _result(self, name: str, trial: Trial) -> dict[str, Any]:
         if not self.reaches("decode"):
             if isinstance(trial, WindowTrial):
                 return {}
-            trial.gmm()
+            _ = trial.stages.mixtures
             if trial.method != "gmm" and self.reaches("align"):
-                _ = trial.aligned
+                trial.stages.aligned()
                 for wearer in trial.fold.test if self.reaches("nn") else ():
                     trial.model(wearer, None if self.reaches("adapt") else "nn")
             return {}
@@ -145,7 +149,7 @@ class Run:
             write_text(folder / f"{file_name(trial.fold.name)}.csv", hypothesis)
             return dict(json.loads(path.read_text(encoding="utf-8")))
 
-        result = self.cache.get(stem, ".json", make, load)
+        result = trial.cache.file(stem, ".json", make, load)
         for owner, model in trial.models().items():
             save_model(model, folder / f"{file_name(owner)}.model")
         return result

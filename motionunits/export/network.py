@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from motionunits.emissions.neural import LOWEST_LOGIT, Layer, Neural
+from motionunits.emissions.layers import Layer
+from motionunits.emissions.neural import LOWEST_LOGIT, Neural
 from motionunits.errors import InputError
 from motionunits.export.peers import library
 from motionunits.version import __version__

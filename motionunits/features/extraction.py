@@ -1,7 +1,9 @@
 """The features of a whole corpus, before normalisation."""
 
+import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,26 +13,56 @@ from motionunits.features.extractor import Extractor
 from motionunits.features.frames import Frames
 from motionunits.features.inputs import InputSpec, place_of
 from motionunits.features.settings import FeatureSettings
+from motionunits.features.waveform import Waveform
 from motionunits.progress import track
 from motionunits.signals.timing.resampling import Spans, mask_of, spans
 
 _POLLED = 3
 
 
+class Samples:
+    """The samples of some channels of a corpus. They are read once, when first asked for, and mapped if many."""
+
+    def __init__(self, corpus: Corpus, spec: InputSpec, channels: tuple[str, ...]) -> None:
+        self._signals = (spec.read(recording, channels).samples for recording in corpus.recordings.values())
+        self._numbers = {name: number for number, name in enumerate(corpus.recordings)}
+        self._read: Frames | None = None
+        self._lock = threading.Lock()
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        with self._lock:
+            self._read = self._read or Frames.of(self._signals)
+        return self._read[self._numbers[name]]
+
+
 @dataclass(frozen=True, eq=False)
 class Extracted:
-    """``corpus`` holds the recordings that could be read, and ``problems`` says why the others could not."""
+    """``corpus`` holds the recordings that could be read, and ``problems`` says why the others could not.
+
+    ``raw`` has each recording's window features and then, if it was extracted with one, the columns of a waveform.
+    """
 
     corpus: Corpus
     spec: InputSpec
     extractor: Extractor
     raw: Mapping[str, np.ndarray]
     durations: Mapping[str, float]
-    problems: tuple[Problem, ...] = ()
+    problems: tuple[Problem, ...]
+    samples: Samples
 
     def of(self, corpus: Corpus) -> "Extracted":
         """The same features for a part of the corpus, or for the corpus with other labels."""
         return replace(self, corpus=corpus)
+
+    def columns(self, name: str, waveform: Waveform | None) -> np.ndarray:
+        """A recording's window features, and beside them the columns of ``waveform``."""
+        raw, width = self.raw[name], len(self.extractor.names)
+        if waveform is None or raw.shape[1] == width + len(waveform.names):
+            return raw if waveform else raw[:, :width]
+        gaps = tuple(
+            (round(a * self.spec.rate_hz), round(b * self.spec.rate_hz)) for a, b in self.spec.gaps.get(name, ())
+        )
+        return _beside(raw[:, :width], waveform, self.samples[name], gaps)
 
     def without_gaps(self) -> "Extracted":
         """The frames in which something was measured, joined up. Times no longer hold, so there are no labels."""
@@ -44,7 +76,7 @@ class Extracted:
         return replace(self, corpus=self.corpus.unlabelled(), spec=spec, raw=raw, durations=durations)
 
 
-def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor) -> Extracted:
+def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Waveform | None = None) -> Extracted:
     """Read each recording once, and keep only its features.
 
     A new spec learns the units and ranges of the corpus. One that has them warns of recordings that do not fit.
@@ -68,13 +100,26 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor) -> Extracted:
                 spec.warn_if_odd(signal.measured, signal.channels, place_of(recording))
             if signal.gaps:
                 gaps[recording.name] = list(signal.gaps_s)
-            yield _with_gaps_mirrored(extractor(signal.samples), signal.gaps, extractor.hop)
+            frames = _with_gaps_mirrored(extractor(signal.samples), signal.gaps, extractor.hop)
+            yield _beside(frames, waveform, signal.samples, signal.gaps) if waveform else frames
 
     frames = Frames.of(features())
     readable = corpus.select(recordings=list(durations)) if problems and durations else corpus
     raw = dict(zip(durations, frames, strict=True))
     spec = replace(spec, gaps=gaps)
-    return Extracted(readable if durations else Corpus([]), spec, extractor, raw, durations, tuple(problems))
+    readable, samples = (
+        readable if durations else Corpus([]),
+        Samples(readable, replace(spec, on_read=None), extractor.channels),
+    )
+    return Extracted(readable, spec, extractor, raw, durations, tuple(problems), samples)
+
+
+def _beside(features: np.ndarray, waveform: Waveform, samples: np.ndarray, gaps: Spans) -> np.ndarray:
+    """The running means of the upright channels begin anew after each gap, as they do in a stream."""
+    hop = waveform.hop
+    restarts = [0, *(-(-stop // hop) * hop for _, stop in gaps), len(features) * hop]
+    parts = [waveform(samples[start:stop]) for start, stop in pairwise(restarts)]
+    return np.hstack([features, _with_gaps_mirrored(np.concatenate(parts), gaps, hop)])
 
 
 def _with_gaps_mirrored(frames: np.ndarray, gaps: Spans, hop: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The frames of many recordings in one array."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,10 +57,9 @@ class Frames:
         np.clip(neighbours, self.bounds[sequence, None], self.bounds[sequence + 1, None] - 1, out=neighbours)
         return self.values.take(neighbours, axis=0).reshape(len(rows), len(offsets) * self.values.shape[1])
 
-    def map(self, function: Callable[[np.ndarray], np.ndarray], offsets: Sequence[int]) -> np.ndarray:
-        """``function`` of every stacked frame, computed in blocks."""
-        blocks = np.array_split(np.arange(len(self.values)), -(-len(self.values) // 1024))
-        return np.concatenate([function(self.stack(rows, offsets)) for rows in blocks])
+    def run_starts(self, rows: np.ndarray) -> np.ndarray:
+        """Which of ``rows`` do not follow the one before within one sequence."""
+        return (np.diff(rows, prepend=-2) != 1) | (self.bounds[self.sequence_of(rows)] == rows)
 
 
 def stack(values: np.ndarray, offsets: Sequence[int], start: int = 0, stop: int | None = None) -> np.ndarray:

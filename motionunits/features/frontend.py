@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from motionunits.features.extractor import Extractor
 from motionunits.features.frames import Frames, stack
 from motionunits.features.inputs import InputSpec
 from motionunits.features.rows import Rows, slices_of
+from motionunits.features.waveform import Waveform
 
 LIMIT = 12.0  # in standard deviations; one wild sample must not decide a segment
 _BLOCK = 65536
@@ -55,17 +56,21 @@ class Projection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FrontEnd:
-    """``normaliser`` is used where ``scope`` is global. Otherwise each subject or recording gets its own."""
+    """``normaliser`` is used where ``scope`` is global. Otherwise each subject or recording gets its own.
+
+    A frame has ``width`` window features, which the mixtures read, and then the columns of any ``waveform``.
+    """
 
     spec: InputSpec
     extractor: Extractor
     scope: Literal["global", "subject", "recording"]
     normaliser: Normaliser
     projection: Projection | None = None
+    waveform: Waveform | None = None
 
     @classmethod
     def fit(cls, extracted: Extracted) -> "FrontEnd":
-        normaliser = Normaliser.fit(extracted.raw[name] for name in extracted.corpus.recordings)
+        normaliser = Normaliser.fit(extracted.columns(name, None) for name in extracted.corpus.recordings)
         return cls(
             replace(extracted.spec, gaps={}), extracted.extractor, extracted.extractor.settings.normalise, normaliser
         )
@@ -78,8 +83,24 @@ class FrontEnd:
     def width(self) -> int:
         return len(self.extractor.names) if self.projection is None else self.projection.matrix.shape[1]
 
+    @property
+    def full_width(self) -> int:
+        return self.width + (len(self.waveform.names) if self.waveform else 0)
+
+    @cached_property
+    def plain(self) -> "FrontEnd":
+        """The front end of the mixtures, which has no waveform."""
+        normaliser = Normaliser(*(numbers[: len(self.extractor.names)] for numbers in self.normaliser))
+        return replace(self, normaliser=normaliser, waveform=None)
+
+    def with_waveform(self, waveform: Waveform, extracted: Extracted) -> "FrontEnd":
+        """This front end with more columns, normalised by their statistics in ``extracted``."""
+        fitted = Normaliser.fit(extracted.columns(name, waveform) for name in extracted.corpus.recordings)
+        pairs = zip(self.plain.normaliser, fitted, strict=True)
+        return replace(self, waveform=waveform, normaliser=Normaliser(*(np.append(a, b[len(a) :]) for a, b in pairs)))
+
     def extract(self, corpus: Corpus) -> Extracted:
-        return extract(corpus, self.spec, self.extractor)
+        return extract(corpus, self.spec, self.extractor, self.waveform)
 
     def normalisers(self, extracted: Extracted) -> Iterator[Normaliser]:
         """The normaliser of each recording, in the corpus's order."""
@@ -87,27 +108,42 @@ class FrontEnd:
         by_subject: dict[str, Normaliser] = {}
         for recording in recordings:
             if self.scope == "recording":
-                yield Normaliser.fit([extracted.raw[recording.name]])
+                yield Normaliser.fit([extracted.columns(recording.name, self.waveform)])
             elif self.scope == "subject":
                 if recording.subject not in by_subject:
-                    own = (extracted.raw[other.name] for other in recordings if other.subject == recording.subject)
-                    by_subject[recording.subject] = Normaliser.fit(own)
+                    names = (other.name for other in recordings if other.subject == recording.subject)
+                    by_subject[recording.subject] = Normaliser.fit(extracted.columns(n, self.waveform) for n in names)
                 yield by_subject[recording.subject]
             else:
                 yield self.normaliser
 
+    def interior(self, padded: np.ndarray, upright: np.ndarray | None = None) -> np.ndarray:
+        """The raw columns of every whole hop between the margins of ``padded``. ``upright`` is a waveform's state."""
+        features, extractor = self.extractor.interior(padded), self.extractor
+        if self.waveform is None:
+            return features
+        hops = padded[extractor.margin[0] :][: len(features) * extractor.hop]
+        return np.hstack([features, self.waveform(hops, upright)])
+
     def finished(self, raw: np.ndarray, normaliser: Normaliser) -> np.ndarray:
-        return normaliser(raw) if self.projection is None else self.projection(normaliser(raw))
+        return self.projected(normaliser(raw))
+
+    def projected(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
+        """The rows ``start:stop`` of normalised frames, with their window features projected."""
+        if self.projection is None:
+            return frames[start:stop]
+        features, waveform = np.hsplit(frames, [len(self.extractor.names)])
+        return np.hstack([self.projection(features, start, stop), waveform[start:stop]])
 
     def each(self, extracted: Extracted) -> Iterator[np.ndarray]:
         """The finished frames of each recording, in the corpus's order."""
         for name, normaliser in zip(extracted.corpus.recordings, self.normalisers(extracted), strict=True):
-            yield self.finished(extracted.raw[name], normaliser)
+            yield self.finished(extracted.columns(name, self.waveform), normaliser)
 
     def each_in_stretches(self, extracted: Extracted) -> Iterator[Rows]:
         """As ``each``, but a long recording's frames are finished only as they are asked for."""
         for name, normaliser in zip(extracted.corpus.recordings, self.normalisers(extracted), strict=True):
-            raw = extracted.raw[name]
+            raw = extracted.columns(name, self.waveform)
             yield (
                 partial(self._stretch, raw, normaliser)
                 if len(raw) > _BLOCK
@@ -119,7 +155,7 @@ class FrontEnd:
             return normaliser(raw[start:stop])
         reach = int(np.abs(self.projection.offsets).max())
         low = max(0, start - reach)
-        return self.projection(normaliser(raw[low : stop + reach]), start - low, stop - low)
+        return self.projected(normaliser(raw[low : stop + reach]), start - low, stop - low)
 
     def frames(self, extracted: Extracted) -> Frames:
         return Frames.of(self.each(extracted))
@@ -128,7 +164,7 @@ class FrontEnd:
         """Keep one wearer's statistics, so that a short recording of theirs needs none of its own."""
         if self.extractor.settings.normalise != "subject":
             return self
-        normaliser = Normaliser.fit(wearer.raw[name] for name in wearer.corpus.recordings)
+        normaliser = Normaliser.fit(wearer.columns(name, self.waveform) for name in wearer.corpus.recordings)
         return replace(self, scope="global", normaliser=normaliser)
 
     def unpinned(self) -> "FrontEnd":

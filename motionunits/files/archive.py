@@ -57,6 +57,11 @@ def read_archive(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         raise damaged(path, error) from None
 
 
+def part_of(arrays: Mapping[str, np.ndarray], name: str) -> dict[str, np.ndarray]:
+    """The arrays in the folder ``name``, by their names within it."""
+    return {key.removeprefix(f"{name}/"): array for key, array in arrays.items() if key.startswith(f"{name}/")}
+
+
 def damaged(path: Path, error: Exception) -> InputError:
     detail = f"{error.args[0]} is missing" if isinstance(error, KeyError) else str(error).partition("\n")[0]
     cause = f"this is not a motionunits model, or it is damaged ({detail})"

@@ -1,6 +1,7 @@
 """The model file. ``docs/reference/formats.md`` describes it."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,16 @@ from pydantic import TypeAdapter
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.limits import check_limit
+from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.neural import Neural
 from motionunits.errors import InputError
 from motionunits.features.extractor import Extractor
+from motionunits.features.frames import Frames
 from motionunits.features.frontend import FrontEnd, Normaliser, Projection
 from motionunits.features.inputs import InputSpec
-from motionunits.files.archive import DAMAGE, damaged, read_archive, write_archive
+from motionunits.features.waveform import Waveform, WaveformSpec
+from motionunits.files.archive import DAMAGE, damaged, part_of, read_archive, write_archive
 from motionunits.files.documents import Document
 from motionunits.files.overrides import overridden
 from motionunits.model.durations import CycleDurations
@@ -26,7 +30,7 @@ from motionunits.model.validation import Validation
 from motionunits.orientation.model import Orientation
 from motionunits.version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with, though its file could not say so
     "search": False,
     "states": None,
@@ -62,6 +66,11 @@ def save_model(model: Model, path: Path) -> None:
         "gmm": model.gmm.to_arrays(),
         "network": model.network.to_arrays() if model.network else {},
     }
+    if front_end.waveform:
+        header["waveform"] = front_end.waveform.spec.model_dump(mode="json")
+    if replay := model.replay:
+        frames = {"frames": replay.frames.values.astype(np.float16), "bounds": replay.frames.bounds}
+        parts["replay"] = frames | replay.to_arrays()
     if model.orientation:
         header["orientation"] = model.orientation.to_list()
         parts["orientation"] = model.orientation.to_arrays()
@@ -97,13 +106,13 @@ def _upgraded(header: Mapping[str, Any]) -> dict[str, Any]:
         latest |= {"format_version": 2, "settings": settings, "validation": {}}
     if latest["format_version"] == 2:
         latest |= {"format_version": 3, "durations": {}, "snapped": {}}
+    if latest["format_version"] == 3:
+        latest |= {"format_version": 4}
     return latest
 
 
 def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path: Path) -> Model:
-    def part(name: str) -> dict[str, np.ndarray]:
-        return {key.partition("/")[2]: array for key, array in arrays.items() if key.startswith(f"{name}/")}
-
+    part = partial(part_of, arrays)
     settings, spec, graph = (
         Settings.model_validate(header["settings"]),
         InputSpec.from_dict(header["input"]),
@@ -114,13 +123,18 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         raise ValueError("its dictionary is not whole")
     extractor = Extractor(settings.features, spec.rate_hz, spec.channels)
     projection = Projection(**part("projection")) if part("projection") else None
-    orientation = None
+    orientation = waveform = replay = None
+    if "waveform" in header:
+        design = WaveformSpec.model_validate(header["waveform"])
+        waveform = Waveform(design, extractor.channels, extractor.rate_hz, extractor.hop)
+    if kept := part("replay"):
+        replay = AlignedFrames.from_arrays(Frames(kept["frames"].astype(np.float32), kept["bounds"].astype(int)), kept)
     if "orientation" in header or part("orientation"):
         orientation = Orientation.restore(header["orientation"], part("orientation"), spec.channels)
     return Model(
         Dictionary(Document(header["dictionary"], f"the dictionary of {path}")),
         settings,
-        FrontEnd(spec, extractor, header["front_end"]["scope"], Normaliser(**part("normaliser")), projection),
+        FrontEnd(spec, extractor, header["front_end"]["scope"], Normaliser(**part("normaliser")), projection, waveform),
         Gmm.from_arrays(part("gmm")),
         graph["stay"],
         graph["occupancy"],
@@ -133,6 +147,7 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         orientation=orientation,
         snapped=TypeAdapter(dict[str, tuple[str, ...]]).validate_python(header["snapped"]),
         durations=TypeAdapter(dict[str, CycleDurations]).validate_python(header["durations"]),
+        replay=replay,
     )
 
 
@@ -144,7 +159,7 @@ def _check_limits(settings: Settings, spec: InputSpec, path: Path) -> None:
 def _check(model: Model, header: Mapping[str, Any]) -> None:
     """The compiled kernels trust their indices, so the parts must fit one another before any of them runs."""
     front_end, states, activities = model.front_end, model.inventory.size, len(model.dictionary.activities)
-    columns = len(front_end.extractor.names)
+    columns = len(front_end.extractor.names) + front_end.full_width - front_end.width
     fits = {
         "format version": header["format_version"] == FORMAT_VERSION,
         "features": list(front_end.extractor.names) == header["front_end"]["features"],
@@ -155,6 +170,8 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         "mixtures": model.gmm.states == states and model.gmm.means.shape[1] == front_end.width,
         "training frames": model.occupancy.shape == (states,) and (model.occupancy >= 0).all() and model.decodable,
         "durations": all(own.fits(name, model.inventory) for name, own in model.durations.items()),
+        "waveform": model.network or not front_end.waveform,
+        "replay": not model.replay or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
         "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int) and rounds >= 0,
         "transitions": model.stay.shape == (states,)
         and ((model.stay > 0) & (model.stay < 1)).all()
@@ -168,12 +185,13 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
 def _check_numbers(model: Model, path: Path) -> None:
     """Frames must get finite scores, from neighbours that a stream can hold."""
     front_end, network, projection = model.front_end, model.network, model.front_end.projection
-    for offsets in (model.emission.offsets, projection.offsets.tolist() if projection else [0]):
+    taps = [network.offsets, *(layer.taps for layer in network.front)] if network else []
+    for offsets in (*taps, model.emission.reach, projection.offsets.tolist() if projection else [0]):
         check_limit(max(len(offsets) // 2, *map(abs, offsets)), MAX_CONTEXT, "frames of context", path)
-    frame = front_end.normaliser(np.zeros((1, len(front_end.extractor.names)), np.float32))
+    frame = front_end.plain.normaliser(np.zeros((1, len(front_end.extractor.names)), np.float32))
     frame = projection(frame) if projection else frame
     in_range = all(np.abs(numbers).max() < _LARGEST for numbers in (frame, model.gmm.projection))
     if frame.shape != (1, front_end.width) or not in_range:
         raise ValueError("its numbers are out of range")
-    if network and not network.fits(front_end.width, model.inventory.size):
+    if network and not network.fits(front_end.full_width, model.inventory.size):
         raise ValueError("its network and its other parts do not fit")

@@ -18,7 +18,7 @@ _MAX_COUNT = 10_000_000
 _MAX_NUMBER = 10**12
 _MAX_BY_NAME = {
     **dict.fromkeys(("generator", "classifier"), 16_384),
-    **dict.fromkeys(("generators", "classifiers", "gaussians", "context_frames", "threads"), 1024),
+    **dict.fromkeys(("generators", "classifiers", "gaussians", "context_frames", "threads", "channels"), 1024),
     "batch": 100_000,
     "seed": 2**63 - 1,
 }
@@ -27,7 +27,7 @@ _MAX_BY_NAME = {
 def check_settings(settings: Settings, place: object) -> None:
     for key, value in _values(settings.model_dump(include=set(Settings.model_fields)), ()):
         name = ".".join(key)
-        if isinstance(value, tuple) and key[-1] in _MAX_BY_NAME:
+        if isinstance(value, tuple) and key[-1] in ("generator", "classifier"):
             check_limit(len(value), MAX_LAYERS, f"layers in '{name}'", place)
         elif isinstance(value, int | float):
             most = _MAX_BY_NAME.get(key[-1], _MAX_COUNT if isinstance(value, int) else _MAX_NUMBER)

@@ -8,6 +8,7 @@ import numpy as np
 
 from motionunits.corpus.corpus import Corpus
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.interface import Emission
 from motionunits.emissions.neural import Neural
@@ -42,6 +43,7 @@ class Model:
     orientation: Orientation | None = None
     snapped: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the units that begin at their rule's event
     durations: dict[str, CycleDurations] = field(default_factory=dict)  # by the name of a cyclic form
+    replay: AlignedFrames | None = None  # a little of what the network was trained on
 
     @property
     def emission(self) -> Emission:

@@ -8,7 +8,7 @@ import numpy as np
 from motionunits.corpus.corpus import Corpus, Recording
 from motionunits.corpus.wearers import by_wearer, with_turns
 from motionunits.dictionary.dictionary import Dictionary
-from motionunits.features.extraction import Extracted, extract
+from motionunits.features.extraction import Extracted
 from motionunits.features.frontend import FrontEnd
 from motionunits.features.settings import SensorSettings
 from motionunits.feet.remounts import foot_turns, read_mountings
@@ -58,7 +58,7 @@ class Corrector:
         """What the second step of ``corrected`` applies."""
         if self.orientation is None:
             return {}
-        turns = find_turns(self.orientation, corpus, windows, pool_unnamed=self._pool_unnamed)
+        turns = _find_turns(self.orientation, corpus, windows, pool_unnamed=self._pool_unnamed)
         if not quiet:
             report_turns(corpus, turns)
         return turns
@@ -72,7 +72,7 @@ class Corrector:
         def keep_windows(recording: Recording, signal: Signal) -> None:
             windows[recording.name] = cut_windows(signal.measured, signal.rate_hz)[..., columns]
 
-        extracted = extract(corpus, replace(self.front_end.spec, on_read=keep_windows), self.front_end.extractor)
+        extracted = replace(self.front_end, spec=replace(self.front_end.spec, on_read=keep_windows)).extract(corpus)
         return replace(extracted, spec=replace(extracted.spec, on_read=None)), windows
 
     @property
@@ -85,7 +85,7 @@ class Corrector:
         return read_windows(corpus, self.front_end.spec, self.orientation.channels) if self.orientation else {}
 
 
-def find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, *, pool_unnamed: bool = False) -> Turns:
+def _find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, *, pool_unnamed: bool = False) -> Turns:
     turns = defaultdict(list)
     for names in by_wearer(corpus, windows, pool_unnamed):
         joined = np.concatenate([windows[name] for name in names])

@@ -1,183 +1,135 @@
-"""More wearers than the corpus has: copies of the raw signal, turned, scaled and paced, under its alignment."""
+"""More wearers than the corpus has: chunks of the raw signal, turned, scaled and paced as they are drawn."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from motionunits.corpus.corpus import Corpus, Recording
-from motionunits.emissions.aligned import AlignedFrames
+from motionunits.emissions.aligned import AlignedFrames, spans_around
+from motionunits.emissions.neural import Neural
+from motionunits.emissions.sampler import Sampler, batch_shape
 from motionunits.features.extraction import Extracted
 from motionunits.features.frames import Frames
-from motionunits.features.frontend import FrontEnd, Normaliser
-from motionunits.features.inputs import InputSpec
-from motionunits.features.settings import SensorSettings
+from motionunits.features.frontend import FrontEnd
+from motionunits.features.functions import BUILT_IN
+from motionunits.features.upright import DOWN_S, SWING_S
 from motionunits.model.settings import AugmentationSettings, Settings
-from motionunits.progress import track
-from motionunits.signals.sensors import Sensor, find_sensors, with_zeros
+from motionunits.orientation.sensors import electrode_rings, worn_sensors
+from motionunits.orientation.windows import rotations
+from motionunits.signals.sensors import Sensor
 
-_DRAWS_PER_FRAME = 1.5  # how often the network meets a copied frame, which sets how many are made
-_KEPT_BYTES = 2**28
-_SAMPLED_RECORDINGS = 20
-_MOST_COPIES = 8
-_NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EMG differs far more than that of motion
 _CHUNK_S = 6.0  # each chunk is perturbed in its own way
+_POOL_FRAMES = 60_000  # that are made at once
+_USES = 2  # how often the network meets a perturbed frame, so that making them is the smaller part of the work
+_MOST_SLOW_FRAMES = 350_000  # in all, of features that are not compiled
+_NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EMG differs far more than that of motion
 
 
-class _Copy(NamedTuple):
-    frames: np.ndarray
-    rows: np.ndarray  # those of its frames that are trained on
-    positions: np.ndarray  # for each of those, its original's position in the alignment
+class Perturber:
+    """Gives samples a random gain of each sensor's or channel's movement, and a random rotation of each sensor.
 
-
-def perturbed(
-    samples: np.ndarray,
-    channels: Sequence[str],
-    sensors: Sequence[Sensor],
-    settings: AugmentationSettings,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """``samples`` with a random gain of each sensor's or channel's movement, and a random rotation of each sensor."""
-    draws = _NO_VECTOR * (rng.standard_normal() + rng.standard_normal(len(channels)))
-    for sensor in sensors:
-        draws[[channels.index(channel) for channel in sensor.channels]] = rng.standard_normal()
-    gains, centre = np.exp(settings.gain * draws).astype(np.float32), samples.mean(axis=0)
-    result = (samples - centre) * gains + centre  # about the mean, so that gravity and offsets stay
-    for sensor in sensors if settings.rotation_deg else ():
-        sensor.turn(result, channels, random_rotation(settings.rotation_deg, rng))
-    return result
-
-
-def random_rotation(rms_deg: float, rng: np.random.Generator) -> np.ndarray:
-    from scipy.spatial.transform import Rotation
-
-    return Rotation.from_rotvec(rng.normal(0, rms_deg / math.sqrt(3), 3), degrees=True).as_matrix()
-
-
-class RawSignals:
-    """The samples of some channels of recordings. As many as fit are kept, since a search needs them often."""
-
-    def __init__(self, spec: InputSpec, channels: Sequence[str]) -> None:
-        self.spec, self.channels = spec, channels
-        self._kept: dict[str, np.ndarray] = {}
-        self._room = _KEPT_BYTES
-
-    def samples(self, recording: Recording) -> np.ndarray:
-        if recording.name in self._kept:
-            return self._kept[recording.name]
-        samples = self.spec.read(recording, self.channels).samples
-        if samples.nbytes <= self._room:
-            self._kept[recording.name] = samples
-            self._room -= samples.nbytes
-        return samples
-
-    def sensors(self, corpus: Corpus, settings: SensorSettings) -> tuple[Sensor, ...]:
-        """The sensors, each with the vectors that are whole among the channels."""
-        sensors = []
-        for name, vectors in find_sensors(self.spec.channels, self.spec.units, settings.axes):
-            if whole := tuple(vector for vector in vectors if set(vector.channels) <= set(self.channels)):
-                sensors.append(Sensor(name, whole))
-        if not sensors:
-            return ()
-        recordings = list(corpus.recordings.values())
-        some = map(self.samples, recordings[:: -(-len(recordings) // _SAMPLED_RECORDINGS)])
-        return with_zeros(sensors, np.vstack([own[:: -(-len(own) // 1000)] for own in some]), self.channels)
-
-
-def augmented(
-    aligned: AlignedFrames,
-    extracted: Extracted,
-    front_end: FrontEnd,
-    settings: Settings,
-    signals: RawSignals | None = None,
-) -> AlignedFrames:
-    """Perturbed chunks of the aligned recordings, each with the frames around it that the network looks at."""
-    signals = signals or RawSignals(front_end.spec, front_end.extractor.channels)
-    sensors = signals.sensors(extracted.corpus, settings.sensors)
-    strength = settings.augmentation
-    if not (strength.gain or strength.tempo or (strength.rotation_deg and sensors)):
-        return aligned
-    copier = _Copier(aligned, front_end, signals, sensors, settings)
-    recordings = list(zip(extracted.corpus.recordings.values(), front_end.normalisers(extracted), strict=True))
-    rows, positions, sequences = [], [], []
-
-    def frames() -> Iterator[np.ndarray]:
-        origin = 0
-        for sequence, (recording, normaliser) in enumerate(track(recordings, "Augmenting")):
-            for copy in copier.copies(sequence, recording, normaliser):
-                rows.append(origin + copy.rows)
-                positions.append(copy.positions)
-                sequences.append(sequence)
-                origin += len(copy.frames)
-                yield copy.frames
-
-    copies = Frames.of(frames())
-    originals = np.concatenate(positions)
-    return AlignedFrames(
-        frames=copies,
-        rows=np.concatenate(rows),
-        states=aligned.states[originals],
-        activities=aligned.activities[originals],
-        subjects=aligned.subjects[sequences],
-    )
-
-
-class _Copier:
-    """Copies chunks evenly along a corpus, as often as their activities will be drawn in training."""
+    A ring of electrodes turns about the limb, so each of them takes on some of the power of a neighbour.
+    """
 
     def __init__(
         self,
-        aligned: AlignedFrames,
-        front_end: FrontEnd,
-        signals: RawSignals,
+        channels: Sequence[str],
         sensors: Sequence[Sensor],
-        settings: Settings,
+        rings: Sequence[np.ndarray],
+        sizes: AugmentationSettings,
     ) -> None:
-        self.aligned, self.front_end, self.signals, self.sensors = aligned, front_end, signals, sensors
-        self.strength = settings.augmentation
-        self.rng = np.random.default_rng(settings.seed)
-        extractor = front_end.extractor
+        vectors = [(number, vector) for number, sensor in enumerate(sensors) for vector in sensor.vectors]
+        self.rings, self.gain, self.axis_rad = rings, sizes.gain, math.radians(sizes.rotation_deg) / math.sqrt(3)
+        self.columns = np.array([list(map(channels.index, v.channels)) for _, v in vectors], int).reshape(-1, 3)
+        self.sensor_of, self.sensors = np.array([number for number, _ in vectors], int), len(sensors)
+        self.zero = np.zeros(len(channels), np.float32)
+        self.zero[self.columns.ravel()] = [zero for _, vector in vectors for zero in vector.zero]
+
+    def draws(self, count: int, rng: np.random.Generator) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each of so many chunks, the matrix for the movement about its mean, and the one for that mean."""
+        width = len(self.zero)
+        logs = _NO_VECTOR * (rng.standard_normal((count, 1)) + rng.standard_normal((count, width)))
+        logs[:, self.columns] = rng.standard_normal((count, self.sensors))[:, self.sensor_of, None]
+        angles = rng.normal(0, self.axis_rad + 1e-12, (count * self.sensors, 3))
+        turns = rotations(angles).reshape(count, self.sensors, 3, 3)[:, self.sensor_of]
+        for gains, matrices in zip(np.exp(self.gain * logs).astype(np.float32), turns, strict=True):
+            of_mean = np.eye(width, dtype=np.float32)
+            of_mean[self.columns[:, :, None], self.columns[:, None]] = matrices
+            of_movement = of_mean.copy()
+            for ring in self.rings:
+                slip = np.clip(rng.normal(0, self.axis_rad) * len(ring) / (2 * math.pi), -1, 1)  # in electrodes
+                of_movement[ring, ring] = math.sqrt(1 - abs(slip))
+                of_movement[np.roll(ring, 1 if slip > 0 else -1), ring] = math.sqrt(abs(slip))
+            yield of_movement * gains, of_mean
+
+    def __call__(self, samples: np.ndarray, of_movement: np.ndarray, of_mean: np.ndarray) -> np.ndarray:
+        """The gain is about the mean, so that gravity and offsets stay."""
+        mean = np.full(len(samples), 1 / len(samples), np.float32) @ samples
+        return (samples - mean) @ of_movement + ((mean - self.zero) @ of_mean + self.zero)
+
+
+class Chunks:
+    """Perturbed stretches of the ``aligned`` recordings, as the frames that ``network`` reads."""
+
+    def __init__(
+        self, aligned: AlignedFrames, extracted: Extracted, front_end: FrontEnd, network: Neural, settings: Settings
+    ) -> None:
+        self.aligned, self.front_end, self.samples = aligned, front_end, extracted.samples
+        self.names, self.normalisers = list(extracted.corpus.recordings), list(front_end.normalisers(extracted))
+        self.tempo, self.rng = settings.augmentation.tempo, np.random.default_rng(settings.seed)
+        sensors, rings = worn_sensors(extracted, settings.sensors), electrode_rings(extracted)
+        self.perturber = Perturber(front_end.extractor.channels, sensors, rings, settings.augmentation)
+        self.batch_frames, self.run = batch_shape(network, settings.network.batch)
         stacked = int(np.abs(front_end.projection.offsets).max()) if front_end.projection else 0
-        reach = settings.network.context_s / front_end.hop_s if settings.network.context_frames else 0
-        self.margin = reach + max(extractor.margin) / extractor.hop + stacked
-        self.length = max(1, round(_CHUNK_S / front_end.hop_s))
-        self.position_of_row = np.full(len(aligned.frames.values), -1, np.int32)
-        self.position_of_row[aligned.rows] = np.arange(len(aligned))
-        wanted = settings.network.steps * settings.network.batch / _DRAWS_PER_FRAME
-        frames = np.bincount(aligned.activities)
-        self.copies_of_activity = np.minimum(wanted * aligned.balanced_shares() / np.maximum(frames, 1), _MOST_COPIES)
-        self.owed = np.ones(len(frames))  # so the first chunk of each activity is copied
+        self.after = self.before = max(map(abs, network.offsets)) + stacked
+        if front_end.waveform and front_end.waveform.spec.sensors:  # for their running means to settle
+            self.before += round((DOWN_S + SWING_S) / front_end.hop_s)
 
-    def copies(self, sequence: int, recording: Recording, normaliser: Normaliser) -> Iterator[_Copy]:
-        """A recording is read only if one of its chunks is due."""
-        positions = self.position_of_row[slice(*self.aligned.frames.bounds[sequence : sequence + 2])]
-        due = [start for start in range(0, len(positions), self.length) for _ in range(self._due(positions, start))]
-        samples = self.signals.samples(recording) if due else np.empty(0)
-        for start in due:
-            frames, origins = self._chunk(samples, start, normaliser)
-            rows = np.flatnonzero((origins >= start) & (origins < start + self.length) & (positions[origins] >= 0))
-            yield _Copy(frames, rows, positions[origins[rows]])
+    def sampler(self, steps: int) -> Sampler:
+        """One that gets new chunks as it goes through so many batches, and has balanced shares."""
+        wanted, shares = steps * self.batch_frames, self.aligned.balanced_shares()
+        families = {feature.family for group in self.front_end.extractor.groups for feature in group.features}
+        is_slow = not families <= {feature.family for feature in BUILT_IN.values()}
+        uses = max(_USES, wanted / _MOST_SLOW_FRAMES * is_slow)
+        frames = math.ceil(wanted / uses / math.ceil(wanted / uses / _POOL_FRAMES))
+        return Sampler(self.draw(frames, shares), shares, lambda: self.draw(frames, shares), uses)
 
-    def _due(self, positions: np.ndarray, start: int) -> int:
-        """How many copies a chunk gets. Its rarest activity decides."""
-        own = positions[start : start + self.length]
-        activities = self.aligned.activities[own[own >= 0]]
-        if not len(activities):
-            return 0
-        rarest = activities[self.copies_of_activity[activities].argmax()]
-        count, self.owed[rarest] = divmod(self.owed[rarest] + self.copies_of_activity[rarest], 1)
-        return int(count)
+    def draw(self, frames: int, shares: np.ndarray, length: int | None = None) -> AlignedFrames:
+        """About so many frames, in chunks of ``length`` around frames of each activity by its part of ``shares``."""
+        aligned, rng = self.aligned, self.rng
+        length = length or max(1, round(_CHUNK_S / self.front_end.hop_s), round(1.5 * self.run))
+        usual = spans_around(aligned.by_activity.draw(shares, 100, rng), aligned.edges, length, rng)[1].mean()
+        count = max(math.ceil(frames / usual), int(np.count_nonzero(shares)))
+        firsts, lengths = spans_around(aligned.by_activity.draw(shares, count, rng), aligned.edges, length, rng)
+        sequences = aligned.frames.sequence_of(aligned.rows[firsts])
+        starts = aligned.rows[firsts] - aligned.frames.bounds[sequences]
+        tempos = np.exp(self.tempo * rng.standard_normal(count).clip(-2.5, 2.5))
+        spans = zip(sequences.tolist(), starts.tolist(), lengths.tolist(), tempos.tolist(), strict=True)
+        chunks, origins = zip(*map(self._chunk, spans, self.perturber.draws(count, rng)), strict=True)
+        sizes = list(map(len, chunks))
+        within = np.concatenate(origins) - starts.repeat(sizes)
+        rows = np.flatnonzero((within >= 0) & (within < lengths.repeat(sizes)))
+        positions = firsts.repeat(sizes)[rows] + within[rows]
+        values = Frames(np.concatenate(chunks), np.cumsum([0, *sizes]))
+        return AlignedFrames(
+            values, rows, aligned.states[positions], aligned.activities[positions], aligned.subjects[sequences]
+        )
 
-    def _chunk(self, samples: np.ndarray, start: int, normaliser: Normaliser) -> tuple[np.ndarray, np.ndarray]:
+    def _chunk(
+        self, span: tuple[int, int, int, float], draw: tuple[np.ndarray, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The frames of a perturbed chunk and its margins, and the original frame at the middle of each."""
-        extractor = self.front_end.extractor
-        tempo = math.exp(self.strength.tempo * np.clip(self.rng.standard_normal(), -2.5, 2.5))
-        margin = math.ceil(self.margin * tempo)
-        low = max(0, start - margin) * extractor.hop
-        high = min((start + self.length + margin) * extractor.hop, len(samples))
-        picked = np.arange(low, high - 0.5, tempo).round().astype(int)  # interpolating would damp EMG and noise
-        changed = perturbed(samples.take(picked, axis=0), extractor.channels, self.sensors, self.strength, self.rng)
-        frames = self.front_end.finished(extractor(changed), normaliser)
-        middles = np.minimum(np.arange(len(frames)) * extractor.hop + extractor.hop // 2, len(picked) - 1)
-        return frames, picked[middles] // extractor.hop
+        (sequence, start, length, tempo), front_end = span, self.front_end
+        samples, hop, (lead, trail) = (
+            self.samples[self.names[sequence]],
+            front_end.extractor.hop,
+            front_end.extractor.margin,
+        )
+        low = max(0, start - math.ceil(self.before * tempo)) * hop
+        high = min((start + length + math.ceil(self.after * tempo)) * hop, len(samples))
+        size = math.ceil((high - low) / tempo / hop) * hop
+        picked = np.rint(low + tempo * np.arange(-lead, size + trail)).astype(int)  # interpolating would damp EMG
+        changed = self.perturber(samples.take(picked, axis=0, mode="clip"), *draw)
+        raw = front_end.interior(changed)
+        middles = np.minimum(picked[lead + hop // 2 : lead + size : hop], high - 1)
+        return front_end.finished(raw, self.normalisers[sequence]), middles // hop

@@ -7,24 +7,21 @@ from functools import reduce
 import numpy as np
 
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.settings import GmmSettings
-from motionunits.errors import InputError, listing
+from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import NO_ANCHOR, Model
-from motionunits.model.settings import changed
-from motionunits.model.validation import Validation
-from motionunits.training.augmentation import augmented
-from motionunits.training.durations import with_durations
+from motionunits.training.finish import finish
 from motionunits.training.grow_front_end import front_end_for
 from motionunits.training.ladder import report_gaps
 from motionunits.training.training_set import TrainingSet
 
 _PRIOR_FRAMES = 60  # how many frames of its own a new state needs before they count as much as its donor
 _SHIFT_FRAMES = 10  # and before it takes half of the step from its donor's mean to their own
-_NOT_VALIDATED = "The model was grown after training, so its accuracy is unmeasured and its confidences uncalibrated."
 
 
 def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Model:
@@ -44,29 +41,28 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
     network = model.network and model.network.select(origin)
     if examples is None or not new.any():
         unchanged = dictionary.to_dict()["activities"] == model.dictionary.to_dict()["activities"]
-        return replace(grown, network=network, validation=model.validation if unchanged else grown.validation)
+        return finish(replace(grown, network=network), change="" if unchanged else "grown")
+    raise_any(examples.problems)
     front_end = front_end_for(model, examples) if network else model.front_end
-    data = TrainingSet(examples, front_end, Compiler(inventory, front_end.hop_s))
-    shown, others = _divided(data, new)
+    shown, others = _divided(TrainingSet(examples, front_end.plain, Compiler(inventory, front_end.hop_s)), new)
     grown = _with_new_states(grown, new, shown)
-    grown = with_durations(grown, shown.aligned(grown))
-    if network is None:
-        return grown
+    if network:
+        from motionunits.training.grow_network import grow_network  # imports torch
 
-    from motionunits.training.grow_network import STEPS, grow_network  # imports torch
-
-    settings = changed(model.settings, {"network.steps": STEPS})  # which sets how many copies are made
-    copies = augmented(shown.aligned(grown), examples, front_end, settings)
-    replay = augmented(others.aligned(grown), examples, front_end, settings) if others.examples else None
-    learned = new & (grown.occupancy > 0)
-    return replace(grown, network=grow_network(grown, network, learned, copies, replay))
+        grown = grow_network(replace(grown, network=network), new & (grown.occupancy > 0), front_end, shown, others)
+    return finish(grown, shown, change="grown")
 
 
-def _unmeasured(validation: Validation, dictionary: Dictionary) -> Validation:
-    """``validation`` without the figures that depend on which activities compete."""
-    usual_s = {name: length for name, length in validation.usual_s.items() if name in dictionary.activities}
-    notes = validation.notes if _NOT_VALIDATED in validation.notes else (*validation.notes, _NOT_VALIDATED)
-    return validation.model_copy(update={"expected": None, "calibrations": {}, "usual_s": usual_s, "notes": notes})
+def _renumbered(model: Model, dictionary: Dictionary, origin: np.ndarray) -> AlignedFrames | None:
+    """What the model can replay of the forms and the states that it still has."""
+    if model.replay is None:
+        return None
+    names, state = [form.name for form in dictionary.forms], np.full(model.inventory.size, -1)
+    form = np.array([names.index(form.name) if form.name in names else -1 for form in model.dictionary.forms])
+    state[origin[origin >= 0]] = np.flatnonzero(origin >= 0)
+    replay = replace(model.replay, states=state[model.replay.states], activities=form[model.replay.activities])
+    kept = np.flatnonzero((replay.states >= 0) & (replay.activities >= 0))
+    return replay.part(kept) if len(kept) else None
 
 
 def _origins(model: Model, inventory: Inventory) -> np.ndarray:
@@ -108,7 +104,7 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Mod
         anchors=anchors,
         durations={name: own for name, own in model.durations.items() if name in unchanged},
         network=None,
-        validation=_unmeasured(model.validation, dictionary),
+        replay=_renumbered(model, dictionary, origin),
     )
 
 
@@ -152,7 +148,7 @@ def _with_new_states(model: Model, new: np.ndarray, data: TrainingSet) -> Model:
         snapped=snapped,
     )
     report_gaps(grown, data.skipped, seeds)
-    return with_durations(grown, data.aligned(grown))
+    return grown
 
 
 def _adapted(donors: Gmm, frames: np.ndarray) -> Gmm:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from motionunits.features.extraction import Extracted
 from motionunits.features.frontend import FrontEnd, Normaliser
@@ -41,11 +41,4 @@ def front_end_for(model: Model, examples: Extracted) -> FrontEnd:
     known = {model.dictionary.forms[form].activity for form in model.decodable}
     enough = _LEAST_COVERED * len(known)
     pooled = frozenset(s for s in corpus.subjects if len(activities[s] & known) <= enough and unlabelled_lead[s] <= 0)
-    return _PartlyPooled(
-        spec=front_end.spec,
-        extractor=front_end.extractor,
-        scope=front_end.scope,
-        normaliser=front_end.normaliser,
-        projection=front_end.projection,
-        pooled=pooled,
-    )
+    return _PartlyPooled(**{field.name: getattr(front_end, field.name) for field in fields(front_end)}, pooled=pooled)

@@ -1,4 +1,4 @@
-"""The steps of training: flat start, mixtures, forced alignment, network."""
+"""The rungs of training: flat start and mixtures, forced alignment, network."""
 
 import logging
 from collections.abc import Sequence
@@ -16,8 +16,7 @@ from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import Model
 from motionunits.model.settings import Settings
-from motionunits.training.augmentation import RawSignals, augmented
-from motionunits.training.durations import with_durations
+from motionunits.training.finish import finish
 from motionunits.training.flat_start.seeds import Seeds
 from motionunits.training.projection import learn_projection
 from motionunits.training.training_set import TrainingSet
@@ -44,7 +43,7 @@ def train_gmm(extracted: Extracted, dictionary: Dictionary, settings: Settings, 
             gmm=gmm,
             stay=stay,
             occupancy=counts.occupancy,
-            successions=data.successions(),
+            successions=np.zeros((len(dictionary.activities) + 1, len(dictionary.activities))),
             anchors=seeds.anchors,
             subjects=subjects,
             snapped=seeds.snapped,
@@ -57,10 +56,9 @@ def train_gmm(extracted: Extracted, dictionary: Dictionary, settings: Settings, 
         guesses = list(np.split(aligned.states, np.cumsum(list(map(len, data.examples)))[:-1]))
         data.frames = front_end.frames(extracted)
     model = fitted(settings.gmm)
-    if not quiet:  # a model that is only tried is judged by its activities
-        model = with_durations(model, data.aligned(model))
+    if not quiet:
         report_gaps(model, data.skipped, seeds)
-    return model
+    return finish(model, data, durations=not quiet)  # a model that is only tried is judged by its activities
 
 
 def report_gaps(model: Model, skipped: Sequence[Problem], seeds: Seeds) -> None:
@@ -77,15 +75,14 @@ def report_gaps(model: Model, skipped: Sequence[Problem], seeds: Seeds) -> None:
 
 
 def align_frames(model: Model, extracted: Extracted) -> AlignedFrames:
-    return TrainingSet(extracted, model.front_end.unpinned(), model.compiler).aligned(model)
+    """The states that the mixtures find, over the frames that the model's emissions read."""
+    front_end = model.front_end.unpinned()
+    aligned = TrainingSet(extracted, front_end.plain, model.compiler).aligned(model)
+    return replace(aligned, frames=front_end.frames(extracted)) if front_end.waveform else aligned
 
 
-def train_network(
-    model: Model, aligned: AlignedFrames, extracted: Extracted, settings: Settings, signals: RawSignals | None = None
-) -> Model:
-    """``model`` with neural emissions, trained on perturbed copies of the recordings that were ``aligned``."""
-    from motionunits.emissions.trainer import fit
+def train_network(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model:
+    """``model`` with a network that names the states of perturbed chunks of the recordings that were ``aligned``."""
+    from motionunits.training.network import trained  # imports torch
 
-    copies = augmented(aligned, extracted, model.front_end.unpinned(), settings, signals)
-    network = fit(aligned, model.inventory.size, model.front_end.hop_s, settings.network, settings.seed, copies)
-    return replace(model, network=network, settings=settings)
+    return trained(model, aligned, extracted)

@@ -16,9 +16,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
 from motionunits.progress import track
-from motionunits.training.search.choice import FEWEST_SUBJECTS
-from motionunits.training.search.cross_validation import every_nth
-from motionunits.training.search.parallel import side_by_side
+from motionunits.training.held_out import FOLDS, side_by_side
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +27,6 @@ MOST_LOSS_UNDER_PROTOCOL = 5.0  # the gains there are larger, and so is their sc
 LEAST_GAIN = 0.5
 _CLEAR_ERRORS = 1.3  # standard errors
 _CLEAR_LEAD = 1.0  # points that another method needs over tsl, when the wearer followed the protocol
-_MOST_RECORDINGS = 2000  # of the source
 
 Gains = Mapping[Candidate, Sequence[float]]
 
@@ -40,7 +37,6 @@ def adapt_if_it_helps(model: Model, wearer: Extracted, source: Source | None, ve
         reason = "without --source no method can be tried, and each does harm on some studies"
         verdict = Verdict(method=None, reason=f"{reason}. Give the training corpus, or use --method enrol")
     else:
-        source = source.of(every_nth(source.corpus, math.ceil(len(source.corpus.recordings) / _MOST_RECORDINGS)))
         verdict = _verdict(model, wearer, source, verdicts)
     record: dict[str, Any] = {"method": AUTO, "applied": verdict.method, "reason": verdict.reason}
     record["trials"] = _summary(verdict.gains)
@@ -57,10 +53,8 @@ def adapt_if_it_helps(model: Model, wearer: Extracted, source: Source | None, ve
 
 def _verdict(model: Model, wearer: Extracted, source: Source, verdicts: Verdicts) -> Verdict:
     tried_on = _trial_corpus(model, source.corpus)
-    if len(tried_on.subjects) < FEWEST_SUBJECTS:
-        reason = (
-            f"trying a method takes {FEWEST_SUBJECTS} labelled subjects, and the source has {len(tried_on.subjects)}"
-        )
+    if len(tried_on.subjects) < FOLDS:
+        reason = f"trying a method takes {FOLDS} labelled subjects, and the source has {len(tried_on.subjects)}"
         return Verdict(method=None, reason=f"{reason}. Name a method with --method, or use --method enrol")
     key, seconds = key_of(model, tried_on), sum(wearer.durations[name] for name in wearer.corpus.recordings)
     if verdict := verdicts.find(key, seconds):
@@ -75,7 +69,7 @@ def _trial_corpus(model: Model, source: Corpus) -> Corpus:
     """The model's own training subjects if the source has enough of them, since they are the same for every wearer."""
     labelled = source.select(recordings={segment.recording for segment in source.segments})
     own = [subject for subject in labelled.subjects if subject in model.subjects]
-    return labelled.select(own) if len(own) >= FEWEST_SUBJECTS else labelled
+    return labelled.select(own) if len(own) >= FOLDS else labelled
 
 
 def _trials(model: Model, source: Extracted, seconds: float) -> Gains:

@@ -8,14 +8,13 @@ from itertools import cycle, islice, pairwise
 
 import numpy as np
 
-from motionunits.evaluation.splits import Fold, k_fold
-from motionunits.evaluation.task import evidence_of_sessions
+from motionunits.evaluation.objective import objective
+from motionunits.evaluation.splits import Fold
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
-from motionunits.training.ladder import align_frames, train_network
-from motionunits.training.search.cross_validation import FOLDS, brief
-from motionunits.training.search.held_out import HeldOut
-from motionunits.training.search.parallel import side_by_side
+from motionunits.training.fit import fit
+from motionunits.training.held_out import CrossValidation, HeldOut, side_by_side
+from motionunits.training.ladder import align_frames
 
 _UNEVEN = (1.0, 0.5, 0.0)  # how much is kept of each third of the activities
 
@@ -23,11 +22,10 @@ _UNEVEN = (1.0, 0.5, 0.0)  # how much is kept of each third of the activities
 class _Others:
     """The model as it would be without the test subjects of one fold, and the source that it would have."""
 
-    def __init__(self, model: Model, source: Extracted, fold: Fold) -> None:
-        unpinned = replace(model, front_end=model.front_end.unpinned())
-        extracted, settings = source.of(source.corpus.select(fold.train)), model.settings
-        self.aligned = align_frames(unpinned, extracted)
-        self.model = replace(train_network(unpinned, self.aligned, extracted, brief(settings)), settings=settings)
+    def __init__(self, model: Model, trials: CrossValidation, fold: Fold) -> None:
+        settings = model.settings.model_copy(update={"topology": "units"})  # the dictionary has it already
+        self.model = replace(trials.model(settings, "nn", fold), settings=model.settings)
+        self.aligned = align_frames(self.model, trials.part(fold.train))
 
 
 class StandIn:
@@ -50,13 +48,14 @@ class StandIn:
         return self._merit(replace(model, front_end=model.front_end.pinned(self.unlabelled)))
 
     def _merit(self, model: Model) -> float:
-        (merit,) = HeldOut(model, self._labelled, self._isolated).merits(model.settings.decoding).values()
-        return merit
+        return objective(HeldOut(model, self._labelled, self._isolated).tallies(model.settings.decoding))
 
     def _given(self) -> Extracted:
         labelled, hop_s = self._labelled, self._labelled.extractor.hop_s
-        whole = {name: labelled.raw[name] for name in labelled.corpus.recordings}
-        available = (self._unevenly() if self._uneven else None) or whole
+        whole = {
+            name: labelled.columns(name, self.others.model.front_end.waveform) for name in labelled.corpus.recordings
+        }
+        available = (self._unevenly(whole) if self._uneven else None) or whole
         raw, room = {}, max(1, round(self._seconds / hop_s))
         for name in self._rng.permutation(list(available)).tolist():
             if room > 0:
@@ -65,7 +64,7 @@ class StandIn:
         corpus = labelled.corpus.select(recordings=list(raw)).unlabelled()
         return replace(labelled, corpus=corpus, raw=raw, durations={n: len(own) * hop_s for n, own in raw.items()})
 
-    def _unevenly(self) -> dict[str, np.ndarray]:
+    def _unevenly(self, whole: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The frames, less every other bout of some activities and all the bouts of some others."""
         inventory = self.others.model.inventory
         aligned = align_frames(self.others.model, self._labelled)
@@ -81,16 +80,16 @@ class StandIn:
                 share = kept_share[bout[0]]
                 keep.append(np.full(len(bout), share == 1 or (share > 0 and bouts[bout[0]] % 2 == 1)))
             if (mask := np.concatenate(keep)).any():
-                result[name] = self._labelled.raw[name][mask]
+                result[name] = whole[name][mask]
         return result
 
 
 def stand_ins(model: Model, source: Extracted, seconds: float, most: int) -> Iterator[StandIn]:
     """Subjects from the folds in turn. Unless the wearer followed the protocol, each other one has uneven shares."""
-    folds = k_fold(source.corpus.subjects, FOLDS)
-    others = list(side_by_side(partial(_Others, model, source), folds, model.settings.network))
+    trials = CrossValidation(source, model.dictionary, fit)
+    source, folds, isolated = trials.extracted, trials.folds, trials.isolated
+    others = list(side_by_side(partial(_Others, model, trials), folds, model.settings.network))
     subjects = sorted(((turn, k, subject) for k, fold in enumerate(folds) for turn, subject in enumerate(fold.test)))
-    isolated = evidence_of_sessions(source.corpus, source.durations.__getitem__) is None
     shares = (False,) if model.settings.adaptation.same_protocol else (False, True)
     count = min(most, len(subjects) * len(shares))
     for number, (_, k, subject) in enumerate(islice(cycle(subjects), count)):

@@ -15,6 +15,7 @@ from motionunits.errors import InputError, Problem, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.features.frames import Frames
 from motionunits.model.model import Model
+from motionunits.training.finish import finish
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,9 @@ def enrol(model: Model, wearer: Extracted) -> Model:
     for warning in record["warnings"]:
         log.warning("%s.", warning)
     aligned = _aligned(frames, found, reach=round(_UNSURE_S / model.front_end.hop_s))
-    return replace(model, network=fine_tune(model, network, aligned, wearer), adaptation=record)
+    return finish(
+        replace(model, network=fine_tune(model, network, aligned, wearer), adaptation=record), change="enrolled"
+    )
 
 
 def _untrained(model: Model, examples: Sequence[Example]) -> Iterator[Problem]:

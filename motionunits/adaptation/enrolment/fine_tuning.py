@@ -1,47 +1,41 @@
 """Fine-tuning on the enrolled frames, while distilling the unadapted network to hold everything else in place."""
 
 import numpy as np
+from torch import Tensor
 
-from motionunits.adaptation.enrolment.replay import sample_frames
 from motionunits.adaptation.enrolment.targets import Targets
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.neural import Neural
-from motionunits.emissions.trainer import Trainer, cross_entropy
+from motionunits.emissions.sampler import Batch, Sampler
+from motionunits.emissions.trainer import Lesson, Trainer, cross_entropy
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
-from motionunits.training.augmentation import augmented
+from motionunits.training.augmentation import Chunks
+from motionunits.training.replay import replayed
 
-_TRAINING = {"steps": 200, "batch": 128, "learning_rate": 1e-3}
-_REPLAY_WEIGHT = 2.0
+_TRAINING = {"steps": 200, "batch": 256, "learning_rate": 1e-3}
+_ENROLLED = 1 / 3  # of a batch; the rest is replayed
 
 
 def fine_tune(model: Model, unadapted: Neural, aligned: AlignedFrames, wearer: Extracted) -> Neural:
-    """Each step takes a batch of perturbed copies of the wearer's frames, and a batch of replayed ones."""
+    """Each batch has perturbed chunks of the wearer, and replayed ones. The batch statistics stay those of training."""
     training = model.settings.network.model_copy(update=_TRAINING)
-    trainer, offsets = Trainer(training, model.settings.seed), unadapted.offsets
-    copies = augmented(aligned, wearer, model.front_end, model.settings.model_copy(update={"network": training}))
-    chances = aligned.balanced_shares()[copies.activities] / np.bincount(copies.activities)[copies.activities]
-    chances /= chances.sum()
-    batches = trainer.rng.choice(len(copies), (training.steps, training.batch), p=chances)
-    uses = model.inventory.uses
-    targets = Targets(unadapted, uses, shares=np.bincount(copies.activities, chances, len(uses)))
+    trainer, uses = Trainer(training, model.settings.seed), model.inventory.uses
+    chunks = Chunks(
+        aligned, wearer, model.front_end, unadapted, model.settings.model_copy(update={"network": training})
+    )
+    shares = aligned.balanced_shares()
+    targets = Targets(unadapted, uses, np.pad(shares, (0, len(uses) - len(shares))))
     prior_shift = trainer.tensor(targets.prior_shift()[:, None])
-    replay = sample_frames(model, trainer.rng)
-    network = trainer.network(unadapted).eval()  # the batch statistics stay those of training
-    descend = trainer.optimiser(network.parameters())
 
-    def step(number: int) -> None:
-        chosen = batches[number]
-        stacked = copies.frames.stack(copies.rows[chosen], offsets)
-        inputs = trainer.perturbed(stacked, len(offsets))
-        wanted = targets.of(stacked, inputs.cpu().numpy(), copies.states[chosen], copies.activities[chosen])
-        enrolment_loss = cross_entropy(network(inputs) + prior_shift, trainer.tensor(wanted.T))
+    def as_enrolled(logits: Tensor, batch: Batch, noisy: np.ndarray) -> Tensor:
+        return cross_entropy(logits + prior_shift, targets.of(batch.inputs, noisy, batch.states, batch.activities).T)
 
-        rows = trainer.rng.integers(len(replay.values), size=training.batch)
-        replayed = trainer.perturbed(replay.stack(rows, offsets), len(offsets))
-        as_before = unadapted.posteriors(replayed.cpu().numpy())
-        replay_loss = cross_entropy(network(replayed), trainer.tensor(as_before.T))
-        descend(enrolment_loss + _REPLAY_WEIGHT * replay_loss)
+    def as_before(logits: Tensor, _: Batch, noisy: np.ndarray) -> Tensor:
+        return cross_entropy(logits, unadapted.posteriors(noisy).T)
 
-    trainer.run("Enrolling", training.steps, step)
-    return network.export()
+    lessons = [
+        Lesson(chunks.sampler(round(_ENROLLED * training.steps)), _ENROLLED, as_enrolled),
+        Lesson(Sampler(replayed(model, trainer.rng)), 1 - _ENROLLED, as_before),
+    ]
+    return trainer.teach("Enrolling", trainer.network(unadapted).eval(), lessons, training.steps)

@@ -40,7 +40,7 @@ class ScriptAligner:
         scores = self.network.scores(frames, example.start, example.stop)
         required = [at for at, step in enumerate(example.transcript) if not step.optional]
         numbers = dict(zip(required, range(len(example.segments)), strict=False))
-        frames, spans = frames[example.start : example.stop], {0: slice(0, len(example))}
+        frames, spans = frames[example.start : example.stop, : self.model.front_end.width], {0: slice(0, len(example))}
         if len(example.transcript) > 1:
             spans = self._spans(example, frames, scores)
         return [

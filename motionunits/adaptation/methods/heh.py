@@ -1,27 +1,26 @@
 """HEH, also published as EDH: an ensemble of diverse hypotheses that is made to agree on the target."""
 
+from dataclasses import replace
+
 import numpy as np
 from torch import Tensor
 
 from motionunits.adaptation.methods.losses import DomainClassifier, disagreement, entropy, feature_diversity
 from motionunits.adaptation.session import Session
 from motionunits.adaptation.task import Task
-from motionunits.emissions.network import Network, inherited
+from motionunits.emissions.designs import inherited
+from motionunits.emissions.network import Network
 from motionunits.emissions.neural import Neural
 from motionunits.emissions.trainer import cross_entropy
 from motionunits.errors import InputError
-
-_INHERITED_WARM_UP = 0.25
 
 
 def adapt(task: Task) -> Neural:
     session, weights = Session(task), task.settings.heh
     fresh = session.fresh(weights.generators, weights.classifiers)
     start = inherited(fresh, task.network, session.rng) if weights.inherit else fresh
-    network = session.network(start)
-    if weights.heterogeneous:
-        _narrow_contexts(session, network)
-    session.warm_up(network, share=1 if start is fresh else _INHERITED_WARM_UP)
+    network = _with_narrowed_contexts(session, start) if weights.heterogeneous else session.network(start)
+    session.warm_up(network, inherits=start is not fresh)
     everything = session.optimiser(network.parameters())
     classifiers = session.optimiser(network.heads.parameters())
     generators = session.optimiser(network.generator.parameters())
@@ -60,14 +59,20 @@ def adapt(task: Task) -> Neural:
     return session.adapt(network, step)
 
 
-def _narrow_contexts(session: Session, network: Network) -> None:
+def _with_narrowed_contexts(session: Session, start: Neural) -> Network:
     """Give the generators contexts of different widths, by holding the weights of the frames beyond at zero."""
-    if network.export().backbone:
+    if start.backbone:
         cause = "the contexts of a plug-in backbone cannot be narrowed"
         raise InputError("adaptation.heh.heterogeneous", cause, "Set it to false.")
-    weight = network.generator.weight(-len(session.settings.generator))
-    distance = np.abs(session.offsets).repeat(session.task.target.values.shape[1])
+    layers, first, taps = list(start.generator), -len(session.settings.generator), start.offsets
+    width = session.task.target.values.shape[1]
+    if start.is_temporal:  # the generators share those layers, so their first takes the taps of the last shared one
+        taps, (_, _, width) = layers[first - 1].taps, layers[first].weight.shape
+        layers[first] = replace(layers[first], weight=np.tile(layers[first].weight, len(taps)), taps=taps)
+    network = session.network(replace(start, generator=tuple(layers)))
+    weight, distance = network.generator.weight(first), np.abs(taps).repeat(width)
     reach = distance.max() * np.arange(1, len(weight) + 1) / len(weight)
     mask = session.tensor(np.tile(distance <= reach[:, None, None], weight.shape[2] // len(distance)))
     weight.data *= mask
     weight.register_hook(lambda gradient: gradient * mask)
+    return network

@@ -5,7 +5,10 @@ from torch import Tensor
 from torch.nn import functional
 
 from motionunits.adaptation.session import Session
-from motionunits.emissions.network import Stack, random_layers
+from motionunits.emissions.layers import random_layers
+from motionunits.emissions.network import Stack
+
+_MOST_COMPARED = 256  # frames of each side, since every pair is
 
 
 def feature_diversity(features: Tensor) -> Tensor:
@@ -26,6 +29,7 @@ def entropy(posteriors: Tensor) -> Tensor:
 
 def mean_discrepancy(source: Tensor, target: Tensor) -> Tensor:
     """The squared maximum mean discrepancy under Gaussian kernels of three widths, summed over members."""
+    source, target = (features[..., :: -(-features.shape[2] // _MOST_COMPARED)] for features in (source, target))
     both = torch.cat([source, target], dim=2)
     lengths = both.square().sum(dim=1, keepdim=True)
     distances = lengths + lengths.mT - 2 * both.mT @ both

@@ -10,7 +10,7 @@ from torch.nn.functional import one_hot
 from motionunits.adaptation.methods.losses import mean_discrepancy
 from motionunits.adaptation.session import Session
 from motionunits.adaptation.task import Task
-from motionunits.emissions.network import random_layers
+from motionunits.emissions.layers import random_layers
 from motionunits.emissions.neural import Neural
 from motionunits.emissions.trainer import cross_entropy
 
@@ -25,8 +25,8 @@ def adapt(task: Task) -> Neural:
 
     def of_sources() -> tuple[Tensor, Tensor]:
         """Each extractor's features of its own subject, and the classifiers' loss on them."""
-        inputs, states = zip(*(session.batch(session.source, session.offsets, own) for own in sources), strict=True)
-        features = network.generator(torch.stack(inputs).mT)
+        inputs, states = zip(*map(session.batch_among, sources), strict=True)
+        features = network.features_of_each(inputs)
         wanted = torch.stack(states).repeat(settings.classifiers, 1)[:, None]
         return features, -network.classify(features).log_softmax(dim=1).gather(1, wanted).mean(dim=(1, 2)).sum()
 

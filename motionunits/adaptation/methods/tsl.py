@@ -13,8 +13,7 @@ def adapt(task: Task) -> Neural:
     """
     assert task.teacher is not None
     session = Session(task)
-    leaves_plugin = task.network.backbone and task.network.backbone.name != task.training.backbone
-    student = session.network(task.network if task.network.members == 1 and not leaves_plugin else session.fresh())
+    student = session.network(task.network if task.network.members == 1 and session.keeps_backbone else session.fresh())
     descend = session.optimiser(student.parameters())
 
     def step(_: int) -> None:

@@ -15,9 +15,9 @@ from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.topologies import derive
 from motionunits.experiment.trials.trial import Trial
 from motionunits.model.model import Model
+from motionunits.model.settings import changed
 from motionunits.options import Options
-from motionunits.training.grow import grow
-from motionunits.training.ladder import train_gmm
+from motionunits.training.fit import fit
 from motionunits.training.training_set import TrainingSet
 
 
@@ -27,12 +27,13 @@ class Settings(Options):
 
 
 def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
-    activity, shared, corpus = settings.activity, trial.dictionary, trial.train
+    whole, given = trial.stages.extracted, changed(trial.stages.settings, {"search": False})
+    activity, shared, corpus = settings.activity, trial.dictionary, whole.corpus
     shared.resolve(activity, place="measures.composition.activity")
     own = [segment.recording for segment in corpus.segments if shared.activity_of(segment.label) == activity]
     others = corpus.recordings.keys() - set(own)
-    own = np.random.default_rng(trial.settings.seed).permutation(own).tolist()
-    base = train_gmm(trial.extracted(corpus.select(recordings=others)), shared, trial.settings)
+    own = np.random.default_rng(given.seed).permutation(own).tolist()
+    base = fit(whole.of(corpus.select(recordings=others)), shared, given, "gmm")
     data = shared.to_dict()
     data["activities"][activity] = derive(shared, "partition").to_dict()["activities"][activity]
     unshared = Dictionary.from_dict(data)
@@ -49,14 +50,14 @@ def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
         if not count:
             found["shared_0"] = counts(base)
             continue
-        extracted = trial.extracted(corpus.select(recordings=[*others, *own[:count]]))
+        extracted = whole.of(corpus.select(recordings=[*others, *own[:count]]))
         training = TrainingSet(extracted, base.front_end, base.compiler)
         shown = [example for example in training.examples if example.recording not in others]
         training.examples += shown * (len(own) // len(shown) - 1)  # to weigh as much as any other activity
-        more = trial.settings.gmm.model_copy(update={"gaussians": 1, "iterations": 2})
+        more = given.gmm.model_copy(update={"gaussians": 1, "iterations": 2})
         gmm, stay, _ = training.trainer(more).fit(base.gmm, base.stay)
         found[f"shared_{count}"] = counts(replace(base, gmm=gmm, stay=stay))
-        found[f"unshared_{count}"] = counts(grow(base, unshared, extracted))
+        found[f"unshared_{count}"] = counts(fit(extracted, unshared, given, start=base))
     return found
 
 

@@ -21,7 +21,7 @@ class Settings(Options):
 def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
     names = [s.recording for s in trial.test.segments if trial.dictionary.activity_of(s.label) == settings.activity]
     corpus = trial.test.select(recordings=names)
-    alignment = align(trial.gmm(), trial.extracted(trial.test))
+    alignment = align(trial.stages.mixtures, trial.extracted(trial.test))
     found: dict[str, list[float]] = {"stance": [], "swing": [], "flexion_in_swing": []}
     for name, recording in corpus.recordings.items():
         knee, phases = recording.load().select([settings.knee_channel]), alignment.tier("phase", name)

@@ -13,9 +13,9 @@ from motionunits.decoding.decoder import decode
 from motionunits.errors import InputError
 from motionunits.experiment.trials.trial import Trial
 from motionunits.model.model import Model
+from motionunits.model.settings import changed
 from motionunits.options import Options
-from motionunits.training.grow import grow
-from motionunits.training.ladder import align_frames, train_gmm, train_network
+from motionunits.training.fit import fit
 
 
 class Settings(Options):
@@ -24,7 +24,8 @@ class Settings(Options):
 
 
 def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
-    dictionary, corpus, place = trial.dictionary, trial.train, "measures.growth.activities"
+    training, given = trial.stages.extracted, changed(trial.stages.settings, {"search": False})
+    dictionary, corpus, place = trial.dictionary, training.corpus, "measures.growth.activities"
     if any(len(part.segments_of(name)) > 1 for part in (corpus, trial.test) for name in part.recordings):
         raise InputError("measures.growth", "a recording has several segments", "Use a corpus with one in each.")
     for activity in settings.activities:
@@ -37,15 +38,13 @@ def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
         return {interval.recording for interval in said if interval.label == truth.get(interval.recording)}
 
     kept = [name for name, activity in taught.items() if activity not in settings.activities]
-    extracted = trial.extracted(corpus.select(recordings=kept))
-    model = train_gmm(extracted, dictionary, trial.settings, quiet=True)
-    model = train_network(model, align_frames(model, extracted), extracted, trial.settings)
+    model = fit(training.of(corpus.select(recordings=kept)), dictionary, given)
     before = recognised(model)
-    rng = np.random.default_rng(trial.settings.seed)
+    rng = np.random.default_rng(given.seed)
     for activity in settings.activities:
         own = [name for name in taught if taught[name] == activity]
         shown = corpus.select(recordings=rng.permutation(own)[: settings.examples].tolist())
-        model = grow(model, model.dictionary, trial.extracted(shown))
+        model = fit(training.of(shown), dictionary, given, start=model)
     after = recognised(model)
     found = {}
     for activity in settings.activities:

@@ -11,8 +11,8 @@ from pydantic import PositiveInt
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neighbors import KNeighborsClassifier, NearestCentroid
 
-from motionunits.corpus.corpus import Corpus
 from motionunits.experiment.trials.trial import Trial
+from motionunits.features.extraction import Extracted
 from motionunits.options import Options
 from motionunits.training.ladder import align_frames
 
@@ -23,17 +23,19 @@ class Settings(Options):
 
 
 def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
-    model, rng = trial.gmm(), np.random.default_rng(0)
+    model, rng = trial.stages.mixtures, np.random.default_rng(0)
 
-    def drawn(corpus: Corpus, count: int) -> tuple[np.ndarray, np.ndarray]:
+    def drawn(extracted: Extracted, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Frames from before any projection, which was itself learned to part the states."""
-        extracted = trial.extracted(corpus)
         aligned = align_frames(model, extracted)
         chosen = rng.permutation(len(aligned))[:count]
         frames = replace(model.front_end, projection=None).frames(extracted)
         return frames.values[aligned.rows[chosen]], aligned.states[chosen]
 
-    train, test = drawn(trial.train, settings.frames), drawn(trial.test, settings.frames // 5)
+    train, test = (
+        drawn(trial.stages.extracted, settings.frames),
+        drawn(trial.extracted(trial.test), settings.frames // 5),
+    )
     classifiers = {
         "lda": LinearDiscriminantAnalysis(solver="lsqr", shrinkage=1e-3),
         "knn": KNeighborsClassifier(settings.neighbours),

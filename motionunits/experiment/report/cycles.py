@@ -150,6 +150,6 @@ def _average(movements: Iterable[Movement]) -> None:
     for name, wanted in by_recording.items():
         trial = wanted[0][1].trial
         signal = trial.signal(name)
-        units = [trial.spec.units.get(channel, "") for channel in signal.channels]
+        units = [trial.stages.mixtures.front_end.spec.units.get(channel, "") for channel in signal.channels]
         for curve, found in wanted:
             curve.add(found, signal, units)

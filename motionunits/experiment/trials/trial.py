@@ -1,5 +1,6 @@
-"""One system on one fold. It adapts the fold's network to each held-out subject, if at all, and decodes them."""
+"""One system on one fold: fitted to the training subjects, adapted to each held-out one if at all, and decoded."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,39 +10,81 @@ from motionunits.adaptation.registry import AUTO, METHODS
 from motionunits.adaptation.source import Source
 from motionunits.adaptation.step import adapt_step
 from motionunits.alignments.alignment import Alignment
+from motionunits.authoring.draft import draft
 from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.decoder import decode
+from motionunits.dictionary.dictionary import Dictionary
 from motionunits.emissions.neural import Neural
 from motionunits.evaluation.splits import Fold
-from motionunits.experiment.cache import key
 from motionunits.experiment.data import Data
-from motionunits.experiment.protocol import divide
+from motionunits.experiment.protocol import divide, participants, thinned
 from motionunits.experiment.recipe import Recipe
 from motionunits.experiment.trials.oracle import ask_and_adapt
-from motionunits.experiment.trials.training import FoldTraining, labels_of
+from motionunits.features.extraction import Extracted
 from motionunits.files.archive import read_archive, write_archive
+from motionunits.files.output import write_text
 from motionunits.model.model import Model
+from motionunits.signals.signal import Signal
+from motionunits.signals.turns import Turn
+from motionunits.training.cache import MODEL, Cache, Format, key, key_of
+from motionunits.training.fit import Stages
+
+_DRAFT = Format(".yaml", lambda text, path: write_text(path, text), lambda path: path.read_text(encoding="utf-8"))
 
 
-class Trial(FoldTraining):
-    def __init__(self, recipe: Recipe, method: str, fold: Fold, data: Data) -> None:
-        super().__init__(recipe, method, fold, data)
+class Trial:
+    def __init__(self, recipe: Recipe, method: str, fold: Fold, data: Data, cache: Cache) -> None:
+        self.recipe, self.method, self.fold, self.cache = recipe, method, fold, cache
+        self.protocol = recipe.file.protocol
+        corpus = participants(data.corpus, self.protocol)
+        self.train = thinned(corpus.select(fold.train), self.protocol.annotated)
+        self.held_out = corpus.select(fold.test)
         timed = self.held_out.recordings if self.protocol.calibration.seconds else ()
         durations = {name: data.duration_s(name) for name in timed}
         self._shares = {s: divide(self.held_out.select([s]), self.protocol.calibration, durations) for s in fold.test}
         self.test = self.held_out.select(recordings=[name for _, tested in self._shares.values() for name in tested])
         self.isolated = self.protocol.decoding == "isolated"
 
+    @cached_property
+    def dictionary(self) -> Dictionary:
+        """The recipe's, or a draft from the training subjects alone."""
+        if self.recipe.file.dictionary is not None:
+            return self.recipe.dictionary()
+        name = key("gmm", "draft", self.recipe.name, key_of(self.train))
+        self.cache.get(name, lambda: draft(self.train, self.recipe.name), _DRAFT)
+        return Dictionary.load(self.cache.path(name + _DRAFT.suffix))
+
+    @cached_property
+    def stages(self) -> Stages:
+        """Those of ``fit``, so the fold's model is the one that ``train`` gives on the same subjects."""
+        emission = "gmm" if self.method == "gmm" else "nn"
+        return Stages(self.train, self.dictionary, self.recipe.settings, emission, self.cache)
+
+    @cached_property
+    def _corrected(self) -> Corpus:
+        name = key("features", "corrected", self.stages.features_key, key_of(self.held_out))
+        return self.cache.get(name, lambda: self.stages.mixtures.corrected(self.held_out.unlabelled()))
+
+    def extracted(self, corpus: Corpus) -> Extracted:
+        """The features of some held-out recordings, as ``decode`` reads them."""
+        name = key("features", "held out", self.stages.features_key, id(self._corrected))
+        whole = self.cache.get(name, lambda: self.stages.mixtures.front_end.extract(self._corrected))
+        return whole.of(
+            Corpus(map(self._corrected.recordings.__getitem__, corpus.recordings), corpus.segments, corpus.phases)
+        )
+
+    def signal(self, recording: str) -> Signal:
+        """A held-out recording as a model reads it: in the channels and units of training, with sensors turned back."""
+        spec = self.stages.mixtures.front_end.spec
+        return spec.read(self._corrected.recordings[recording], spec.channels)
+
     def key(self, method: str, wearer: str) -> str:
         """The name of the model that ``method`` makes for a held-out subject."""
-        if method == "gmm":
-            return self.gmm_key
-        if method == "nn":
-            return self.nn_key
-        start = self.key(METHODS[method].teacher or "nn", wearer)
-        calibration = list(self.calibration(wearer).recordings)
-        labels = labels_of(self.calibration(wearer)) if METHODS[method].supervised else None
-        return key("adapt", start, method, calibration, labels, self.settings.adaptation, self.settings.decoding)
+        if method not in METHODS:
+            return self.stages.key
+        start, settings = self.key(METHODS[method].teacher or "nn", wearer), self.stages.settings
+        seen = self.calibration(wearer) if METHODS[method].supervised else self.calibration(wearer).unlabelled()
+        return key("adapt", start, method, key_of(seen), settings.adaptation, settings.decoding)
 
     def calibration(self, wearer: str) -> Corpus:
         """The recordings of a held-out subject that adaptation may see, with the labels that it may not."""
@@ -49,46 +92,47 @@ class Trial(FoldTraining):
 
     def model(self, wearer: str, method: str | None = None) -> Model:
         chosen = method or self.method
-        if chosen == "gmm":
-            return self.gmm()
-        if chosen == "nn":
-            return self.nn()
+        if chosen not in METHODS:
+            return self.stages.model
 
         def adapted() -> Model:
             calibration, teacher = self.calibration(wearer), METHODS[chosen].teacher
-            start, unlabelled = self.model(wearer, "nn"), self.extracted(calibration.unlabelled())
+            start, unlabelled = self.stages.model, self.extracted(calibration.unlabelled())
+            source = self.cache.get(
+                key("adapt", self.stages.key), lambda: Source(start, self.train, lambda _: self.stages.extracted)
+            )
             if chosen == AUTO:
-                verdicts = Verdicts(self.cache.folder / f"{key('adapt', self.nn_key)}.verdicts.json")
-                return adapt_if_it_helps(start, unlabelled, Source(start, self.train, self.extracted), verdicts)
+                verdicts = Verdicts(self.cache.path(f"{key('adapt', self.stages.key)}.verdicts.json"))
+                return adapt_if_it_helps(start, unlabelled, source, verdicts)
             if chosen == "active":
                 model, history = ask_and_adapt(start, unlabelled, calibration)
             elif METHODS[chosen].supervised:
                 model, history = adapt_step(start, unlabelled, None, chosen, labels=calibration.segments)
             else:
                 model, history = adapt_step(
-                    start, unlabelled, self.aligned, chosen, self.model(wearer, teacher) if teacher else None
+                    start, unlabelled, source.aligned, chosen, self.model(wearer, teacher) if teacher else None
                 )
             for steps, network in history:
-                write_archive(
-                    self.cache.folder / f"{self.key(chosen, wearer)}-{steps}.network", {}, network.to_arrays()
-                )
+                write_archive(self.cache.path(f"{self.key(chosen, wearer)}-{steps}.network"), {}, network.to_arrays())
             return model
 
-        return self._model(self.key(chosen, wearer), adapted)
+        return replace(self.cache.get(self.key(chosen, wearer), adapted, MODEL), settings=self.stages.settings)
 
     def history(self, wearer: str) -> list[tuple[int, Neural]]:
         """The network after so many steps of its adaptation."""
         self.model(wearer)
         paths = {
             int(path.stem.rpartition("-")[2]): path
-            for path in self.cache.folder.glob(f"{self.key(self.method, wearer)}-*.network")
+            for path in self.cache.path("").glob(f"{self.key(self.method, wearer)}-*.network")
         }
         return [(steps, Neural.from_arrays(read_archive(paths[steps])[1])) for steps in sorted(paths)]
 
     @property
     def decode_key(self) -> str:
         models = [self.key(self.method, wearer) for wearer in self.fold.test]
-        return key("decode", models, labels_of(self.test), self.settings.decoding, self.protocol)
+        return key(
+            "decode", models, key_of(self.test), self.stages.validation, self.stages.settings.decoding, self.protocol
+        )
 
     @cached_property
     def hypothesis(self) -> Alignment:
@@ -100,9 +144,10 @@ class Trial(FoldTraining):
         """The model's size, and what the system's own stage took with its teacher's."""
         model, teacher = self.model(self.fold.test[0]), METHODS[self.method].teacher if self.method in METHODS else None
         names = {self.key(method, wearer) for method in (self.method, teacher) if method for wearer in self.fold.test}
-        names |= {self._choice_key} if self._choice_key and self.method not in METHODS else set()
+        names |= set() if self.method in METHODS else {self.stages.choice_key}
         adapted = {wearer: record for wearer in self.fold.test if (record := self.model(wearer).adaptation)}
         shares = [record["labelled_share"] for record in adapted.values() if "labelled_share" in record]
+        turned = self._corrected.recordings
         return {
             "units": len(model.inventory.units),
             "states": model.inventory.size,
@@ -110,8 +155,8 @@ class Trial(FoldTraining):
             "parameters": model.emission.parameters,
             "seconds": round(sum(map(self.cache.seconds, names)), 1),
             "labelled_share": sum(shares) / len(shares) if shares else None,
-            "chosen": self._validation.chosen,
-            "turned": [name for name in self.test.recordings if name in self._oriented.turns],
+            "chosen": self.stages.validation.chosen,
+            "turned": [name for name in self.test.recordings if any(isinstance(t, Turn) for t in turned[name].turns)],
             "adaptation": adapted,
         }
 

@@ -5,11 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from motionunits.alignments.alignment import Alignment
-from motionunits.experiment.cache import key
-from motionunits.experiment.trials.training import labels_of
 from motionunits.experiment.trials.trial import Trial
 from motionunits.experiment.trials.windows import WindowClassifier, choose_windows
 from motionunits.model.model import Model
+from motionunits.training.cache import key, key_of
 
 
 class WindowTrial(Trial):
@@ -18,15 +17,15 @@ class WindowTrial(Trial):
     @property
     def decode_key(self) -> str:
         windows = self.recipe.file.windows
-        features = key("features", self.data.signals_key, windows and windows.model_dump(exclude_unset=True))
-        labels = labels_of(self.train), labels_of(self.test)
-        used = self.method, self.given.seed, self.protocol
+        features = key("features", windows and windows.model_dump(exclude_unset=True))
+        labels = key_of(self.train), key_of(self.test)
+        used = self.method, self.recipe.settings.seed, self.protocol
         return key("decode", features, labels, self.dictionary.to_dict(), used)
 
     @cached_property
     def _classifier(self) -> WindowClassifier:
         windows = choose_windows(self.train, self.recipe.file.windows, self.isolated)
-        classifier = WindowClassifier(self.method, self.dictionary, windows, self.isolated, self.given.seed)
+        classifier = WindowClassifier(self.method, self.dictionary, windows, self.isolated, self.recipe.settings.seed)
         began = time.process_time()
         classifier.fit(self.train)
         self._seconds = time.process_time() - began

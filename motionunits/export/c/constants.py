@@ -32,7 +32,7 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
     extractor, network, graph = model.front_end.extractor, model.network, model.loop.graph
     lag = int(lag_s / extractor.hop_s + 1e-6)
-    frame_rows, frames_ahead, context = front_end.ring(model.emission.offsets)
+    frame_rows, frames_ahead, context = front_end.ring(model.network.offsets if model.network else (0,))
     most_inputs = emissions.most_inputs(network) if network else 1
     types = {
         "weight": "int8_t" if int8 else "float",
@@ -134,7 +134,7 @@ def _state_floats(model: Model) -> int:
     extractor, projection = model.front_end.extractor, model.front_end.projection
     samples = (extractor.hop + sum(extractor.margin)) * len(extractor.channels)
     features = front_end.ring(projection.offsets.tolist() if projection else [0])[0] * len(extractor.names)
-    frames = front_end.ring(model.emission.offsets)[0] * model.front_end.width
+    frames = front_end.ring(model.network.offsets if model.network else (0,))[0] * model.front_end.width
     return samples + features + frames + model.gmm.states + model.loop.graph.nodes
 
 

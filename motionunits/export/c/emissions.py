@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.emissions.gmm import Gmm
-from motionunits.emissions.neural import Layer, Neural
+from motionunits.emissions.layers import Layer
+from motionunits.emissions.neural import Neural
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces
 

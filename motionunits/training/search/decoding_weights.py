@@ -3,29 +3,36 @@
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from statistics import fmean, median
+from dataclasses import replace
+from statistics import median
 
 from motionunits.corpus.corpus import Corpus
-from motionunits.decoding.examples import label_problems
+from motionunits.decoding.examples import check_labelled
 from motionunits.dictionary.dictionary import Dictionary
-from motionunits.errors import InputError, listing, raise_any
+from motionunits.errors import listing, raise_any
+from motionunits.evaluation.objective import missed, objective
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.model.model import Model
 from motionunits.progress import track
-from motionunits.training.search.held_out import HeldOut, merits
+from motionunits.training.calibration import calibrations
+from motionunits.training.finish import finish
+from motionunits.training.held_out import HeldOut, tallies
 
 log = logging.getLogger(__name__)
 
 # A low acoustic scale would smooth too, but it lets the transitions favour activities of one state over cycles.
 GRID = {
     "insertion_penalty": (0.0, 2.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0, 320.0),
-    "prior_scale": (0.0, 0.15, 0.3, 0.6),
+    "prior_scale": (0.0, 0.15, 0.3, 0.6, 1.0),
     "bigram_scale": (0.0, 1.0, 4.0, 10.0, 20.0),
     "filler_bias": (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0),
     "acoustic_scale": (0.1, 0.25, 0.5, 1.0),
     "filler_penalty": (0.0, 10.0, 40.0),
 }
 LEAST_GAIN = 0.002
+_MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
+_BUILDING = 1000  # frames whose decoding takes as long as building the graph
+_FEWEST_TRIALS = 2
 _NATS_PER_FRAME = 0.4  # of the shortest activity: about a third of the evidence for it
 
 
@@ -45,36 +52,41 @@ def penalty_for(usual_s: Mapping[str, float], hop_s: float) -> float:
     return min(GRID["insertion_penalty"][1:], key=lambda penalty: abs(penalty - wanted))
 
 
-def tuned_weights(model: Model, reference: Corpus) -> DecodingSettings:
-    """The best weights of continuous decoding on a labelled corpus."""
-    raise_any(label_problems(reference.segments, model.dictionary))
-    if not reference.segments:
-        raise InputError("corpus", "no recording has labels", "Add segments.csv, or choose other subjects.")
+def tuned(model: Model, reference: Corpus) -> Model:
+    """``model`` with the best weights of continuous decoding on a labelled corpus, whose subjects also calibrate it."""
+    check_labelled(reference, model.dictionary)
     if known := [subject for subject in reference.subjects if subject in model.subjects]:
         log.warning("The model was trained on %s, so these weights will trust it too much.", listing(known))
     extracted = model.front_end.extract(reference.select(recordings={s.recording for s in reference.segments}))
     raise_any(extracted.problems)
-    return best_weights([HeldOut(model, extracted, isolated=False)], model.settings.decoding)
+    folds = [HeldOut(model, extracted, isolated=False)]
+    if (weights := best_weights(folds, model.settings.decoding)) == model.settings.decoding:
+        return model
+    found = {} if known else calibrations(folds, weights, model.validation.usual_s)
+    model = replace(model, settings=model.settings.model_copy(update={"decoding": weights}))
+    return finish(model, change="tuned", calibrations=found)
 
 
-def best_weights(
-    folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = (), nearby: bool = False
-) -> DecodingSettings:
-    """Change one weight at a time, first over its whole range and then, or if ``nearby``, by one step."""
+def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
+    """Change one weight at a time, first over its whole range and then by one step. A large graph gets fewer trials.
+
+    No change is taken under which an activity that was found is never found.
+    """
     has_filler = folds[0].model.dictionary.filler and start.filler
     names = [name for name in GRID if name not in fixed and (has_filler or not name.startswith("filler"))]
-    turns = [(name, False) for name in names if not nearby] + [(name, True) for name in names]
-
-    def mean_merit(weights: DecodingSettings) -> float:
-        return fmean(merits(folds, weights).values())
-
-    best = start
+    frames = sum(len(fold.extracted.raw[name]) for fold in folds for name in fold.corpus.recordings)
+    work = len(folds[0].model.loop.graph.source) * (frames + _BUILDING * len(folds))
+    trials = max(_FEWEST_TRIALS, int(_MOST_WORK / work))
+    whole_ranges = names if trials >= sum(len(GRID[name]) for name in names) else []
+    best, of_best = start, tallies(folds, start)
+    turns = [(name, False) for name in whole_ranges] + [(name, True) for name in names]
     for name, by_one_step in track(turns, "Choosing the decoding weights"):
         now = getattr(best, name)
         lower, higher = [v for v in reversed(GRID[name]) if v < now], [v for v in GRID[name] if v > now]
         values = [*lower[:1], *higher[:1]] if by_one_step else [*lower, *higher]
-        for value in sorted(values, key=lambda value: abs(value - now)):
-            tried = best.model_copy(update={name: value})
-            if mean_merit(tried) > mean_merit(best) + LEAST_GAIN:
-                best = tried
+        for value in sorted(values, key=lambda value: abs(value - now))[:trials]:
+            trials, tried = trials - 1, best.model_copy(update={name: value})
+            found = tallies(folds, tried)
+            if objective(found) > objective(of_best) + LEAST_GAIN and missed(found) <= missed(of_best):
+                best, of_best = tried, found
     return best

@@ -1,21 +1,46 @@
 """What a new wearer can expect, from the subjects that were held out."""
 
-from collections.abc import Iterator, Sequence
-from statistics import fmean
+import logging
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from motionunits.alignments.alignment import Alignment
 from motionunits.corpus.corpus import Corpus
+from motionunits.errors import listing
+from motionunits.evaluation.objective import missed, objective
 from motionunits.evaluation.scoring import score
 from motionunits.evaluation.task import order_only
 from motionunits.graphs.settings import DecodingSettings
-from motionunits.model.validation import Expected
-from motionunits.training.search.held_out import HeldOut, merits
+from motionunits.model.validation import Expected, Validation
+from motionunits.training.calibration import calibrations, misfit_limit
+from motionunits.training.held_out import HeldOut, tallies
+
+log = logging.getLogger(__name__)
 
 _NOTABLE = 0.02
 
 
-def expected(folds: Sequence[HeldOut], weights: DecodingSettings) -> Expected:
+def measured(folds: Sequence[HeldOut], weights: DecodingSettings, usual_s: Mapping[str, float]) -> Validation:
+    """All that held-out subjects show of a model with these weights."""
+    notes, calibrated = list(_reliance_on_order(folds, weights)), calibrations(folds, weights, usual_s)
+    if not calibrated:
+        notes.append("Too few labelled bouts have times to calibrate on, so confidences only rank.")
+    if never := [folds[0].model.inventory.activities[number] for number in sorted(missed(tallies(folds, weights)))]:
+        notes.append(
+            f"Never decoded in the held-out subjects who did it: {listing(never)}. Expect a new wearer's bouts "
+            "to be missed. Check its labels, or add examples from more subjects."
+        )
+        log.warning("%s", notes[-1])
+    return Validation(
+        notes=tuple(notes),
+        expected=_expected(folds, weights),
+        calibrations=calibrated,
+        usual_s=dict(usual_s),
+        misfit_limit=misfit_limit(folds),
+    )
+
+
+def _expected(folds: Sequence[HeldOut], weights: DecodingSettings) -> Expected:
     isolated, dictionary = folds[0].isolated, folds[0].model.dictionary
     hypothesis = Alignment(bout for fold in folds for bout in fold.hypothesis(weights))
     corpus = Corpus(
@@ -54,11 +79,11 @@ def _figures(result: dict[str, Any], by_order: bool) -> dict[str, float]:
     return {name: round(value, 4) for name, value in figures.items()}
 
 
-def reliance_on_order(folds: Sequence[HeldOut], weights: DecodingSettings) -> Iterator[str]:
+def _reliance_on_order(folds: Sequence[HeldOut], weights: DecodingSettings) -> Iterator[str]:
     """A note, if the subjects followed a script and the model does clearly better for knowing it."""
     if not folds[0].isolated:
         free = weights.model_copy(update={"bigram_scale": 0.0})
-        gain = fmean(merits(folds, weights).values()) - fmean(merits(folds, free).values())
+        gain = objective(tallies(folds, weights)) - objective(tallies(folds, free))
         if gain > _NOTABLE:
             yield (
                 f"About {100 * gain:.0f} points come from expecting the activities in the order of training. "

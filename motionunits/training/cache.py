@@ -1,4 +1,4 @@
-"""Stage results, stored under a hash of everything that they depend on."""
+"""The results of stages, kept under a hash of everything that they depend on."""
 
 import hashlib
 import json
@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
 from motionunits import plugins
+from motionunits.corpus.corpus import Corpus
 from motionunits.errors import InputError, suggest
 from motionunits.files.output import write_text
+from motionunits.model.file import load_model, save_model
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -32,6 +34,20 @@ _CODE = {
     "report": (),
 }
 STAGES = tuple(_CODE)
+
+
+class Format(NamedTuple):
+    """How one kind of result is kept in a file."""
+
+    suffix: str
+    write: Callable[[Any, Path], object]
+    read: Callable[[Path], Any]
+
+
+MODEL = Format(".model", save_model, load_model)
+JSON = Format(
+    ".json", lambda data, path: write_text(path, json.dumps(data)), lambda path: json.loads(path.read_bytes())
+)
 
 
 def stage_number(name: str) -> int:
@@ -67,26 +83,46 @@ def fingerprint(paths: Iterable[Path]) -> list[Any]:
     ]
 
 
+def key_of(corpus: Corpus) -> str:
+    """Changes with the recordings and the labels of a corpus. A signal in memory is known by its identity."""
+    recordings = corpus.recordings.values()
+    sources = [fingerprint([r.source.absolute()]) if isinstance(r.source, Path) else id(r.source) for r in recordings]
+    labels = [(s.recording, s.start_s, s.end_s, s.label, s.variant) for s in (*corpus.segments, *corpus.phases)]
+    return key("prepare", sources, [(r.name, r.subject, r.group, r.rate_hz) for r in recordings], labels)
+
+
 @dataclass
 class Cache:
-    """Results of the stage ``redo`` and later ones count only if they were made after ``started_ns``."""
+    """Keeps results in memory and, those that have a format, in ``folder`` too.
 
-    folder: Path
-    redo: int
-    started_ns: int
-    _nested_s: list[float] = field(default_factory=list)
+    There, results of the stage ``redo`` and later ones count only if they were made after ``started_ns``.
+    """
 
-    def get(self, name: str, suffix: str, make: Callable[[Path], object], load: Callable[[Path], T]) -> T:
+    folder: Path | None = None
+    redo: int = len(STAGES)
+    started_ns: int = 0
+    _memory: dict[str, Any] = field(default_factory=dict, init=False)
+    _nested_s: list[float] = field(default_factory=list, init=False)
+
+    def get(self, name: str, make: Callable[[], T], form: Format | None = None) -> T:
+        if name not in self._memory:
+            if self.folder and form:
+                self._memory[name] = self.file(name, form.suffix, lambda path: form.write(make(), path), form.read)
+            else:
+                self._memory[name] = make()
+        result: T = self._memory[name]
+        return result
+
+    def file(self, name: str, suffix: str, make: Callable[[Path], object], load: Callable[[Path], T]) -> T:
         """Load a result, first calling ``make`` to write it if need be. Its record is written last, as the proof."""
-        path = self.folder / f"{name}{suffix}"
-        record = self._record(name)
+        path, record = self.path(name + suffix), self._record(name)
         outdated = STAGES.index(name.partition("/")[0]) >= self.redo and record.get("run") != self.started_ns
         if record and path.exists() and not outdated:
             try:
                 return load(path)
             except (ValueError, OSError, EOFError):
                 log.warning("%s is damaged, and is made again.", path)
-        (self.folder / f"{name}.done").unlink(missing_ok=True)
+        self.path(f"{name}.done").unlink(missing_ok=True)
         self._nested_s.append(0.0)
         began = time.process_time()
         try:
@@ -95,15 +131,19 @@ class Cache:
             spent, nested = time.process_time() - began, self._nested_s.pop()
         if self._nested_s:
             self._nested_s[-1] += spent
-        write_text(self.folder / f"{name}.done", json.dumps({"run": self.started_ns, "seconds": spent - nested}))
+        write_text(self.path(f"{name}.done"), json.dumps({"run": self.started_ns, "seconds": spent - nested}))
         return load(path)
 
+    def path(self, name: str) -> Path:
+        assert self.folder
+        return self.folder / name
+
     def seconds(self, name: str) -> float:
-        """The processor time that a result took to make, without the results that it needed."""
+        """The processor time that a result took to make, without the stored results that it needed."""
         return float(self._record(name).get("seconds", 0))
 
     def _record(self, name: str) -> dict[str, Any]:
         try:
-            return dict(json.loads((self.folder / f"{name}.done").read_text()))
+            return dict(json.loads(self.path(f"{name}.done").read_text()))
         except (OSError, ValueError):
             return {}

@@ -1,4 +1,7 @@
-"""Frames made from a model's own mixtures and graphs, to stand in for training data that is not at hand."""
+"""What a model can replay of its training, so that teaching it something new does not make it forget.
+
+A model keeps a little of each activity, as its network met it. One that keeps none draws frames from its mixtures.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,7 +16,11 @@ from motionunits.features.frames import Frames
 from motionunits.hmm.graph import Graph
 from motionunits.hmm.search import NoPathError, viterbi
 from motionunits.model.model import Model
+from motionunits.training.augmentation import Chunks
 
+_MOST_VALUES = 4_000_000  # that are kept: 8 MB in the file
+_KEPT_CHUNK_S = 5.0
+_SAMPLED_FRAMES = 3000  # of each form
 _LONGEST_BOUT = 400  # frames
 _JOINED = 0.5  # the share of bouts that follow another directly, as in a continuous recording
 _PERSISTENT = 0.5  # the share of a Gaussian's variance that stays the same over a bout, as a wearer's manner does
@@ -22,14 +29,32 @@ _MOST_BOUTS = 200  # that near misses are made from
 _OUTSIDE = -1  # the node where a random walk begins and ends
 
 
+def remembered(chunks: Chunks, seconds: float) -> AlignedFrames | None:
+    """So many seconds of perturbed frames for each activity, in the half precision of the model file."""
+    sizes, hop_s = chunks.aligned.by_activity.sizes, chunks.front_end.hop_s
+    shares = np.minimum(seconds / hop_s, 2 * sizes)
+    if not (frames := min(int(shares.sum()), _MOST_VALUES // chunks.front_end.full_width)):
+        return None
+    drawn = chunks.draw(frames, shares, max(1, round(_KEPT_CHUNK_S / hop_s)))
+    kept = drawn.part(np.arange(len(drawn)))
+    return replace(kept, frames=replace(kept.frames, values=kept.frames.values.astype(np.float16).astype(np.float32)))
+
+
+def replayed(model: Model, rng: np.random.Generator) -> AlignedFrames:
+    """Frames of all that the model decodes."""
+    filler = () if model.inventory.filler_form is None else (model.inventory.filler_form,)
+    return model.replay or sampled(model, model.decodable + filler, _SAMPLED_FRAMES, rng)
+
+
 def sampled(model: Model, forms: Sequence[int], frames_per_form: int, rng: np.random.Generator) -> AlignedFrames:
-    """Bouts of each of ``forms`` in random order, with the states that they were drawn from."""
+    """Bouts of each of ``forms`` in random order, with the states that they were drawn from. Any waveform is flat."""
     bouts: list[tuple[int, np.ndarray]] = []
     for form in forms:
         paths = _random_paths(_graph(model, form), frames_per_form, rng)
         bouts += [(form, path[model.occupancy[path] > 0]) for path in paths]
     bouts = [bouts[at] for at in rng.permutation(len(bouts)) if len(bouts[at][1])]
-    frames = Frames.of(_emitted(model.gmm, path, rng) for _, path in bouts)
+    flat = (0, model.front_end.full_width - model.front_end.width)
+    frames = Frames.of(np.pad(_emitted(model.gmm, path, rng), ((0, 0), flat)) for _, path in bouts)
     kept = rng.random(len(frames.bounds)) >= _JOINED
     kept[[0, -1]] = True
     return _aligned(Frames(frames.values, frames.bounds[kept]), bouts)
@@ -41,11 +66,10 @@ def near_misses(model: Model, frames: Frames, rows: np.ndarray, forms: Sequence[
     They are aligned with the form, and each state's frames are shifted to that state's mean. Timing and noise stay
     real, so a network cannot tell a new activity from an old one merely because its frames were not sampled.
     """
-    gmm = model.gmm
-    breaks = (np.diff(rows) != 1) | (np.diff(frames.sequence_of(rows)) != 0)
-    runs = np.split(rows, np.flatnonzero(breaks) + 1)
+    gmm, width = model.gmm, model.front_end.width
+    runs = np.split(rows, np.flatnonzero(frames.run_starts(rows))[1:])
     bouts = Frames.of(frames.values[run] for run in runs[:: -(-len(runs) // _MOST_BOUTS)])
-    scores = gmm.scores(bouts.values)
+    scores = gmm.scores(bouts.values[:, :width])
     paths, fits = {}, {}
     for form in forms:
         with suppress(NoPathError):  # a bout may be longer than the form can last
@@ -58,7 +82,7 @@ def near_misses(model: Model, frames: Frames, rows: np.ndarray, forms: Sequence[
     for form in rivals:
         values, states = bouts.values.copy(), paths[form]
         for state in np.unique(states):
-            values[states == state] += means[state] - values[states == state].mean(axis=0)
+            values[states == state, :width] += means[state] - values[states == state, :width].mean(axis=0)
         shifted += Frames(values, bouts.bounds)
     return _aligned(Frames.of(shifted), [(form, paths[form]) for form in rivals])
 

@@ -8,8 +8,8 @@ from motionunits.alignments.interval import Interval
 from motionunits.decoding.confidence import bout_evidence, misfit
 from motionunits.features.rows import slices_of
 from motionunits.graphs.settings import DecodingSettings
-from motionunits.model.validation import Calibration
-from motionunits.training.search.held_out import HeldOut
+from motionunits.model.validation import Calibration, Mode
+from motionunits.training.held_out import HeldOut
 
 _OVERLAP = 0.5  # as in scoring
 _FEWEST_BOUTS = 20
@@ -21,7 +21,14 @@ _TIMES_USUAL = 1.35
 _LEAST_MISFIT = 0.12
 
 
-def calibrate(
+def calibrations(
+    folds: Sequence[HeldOut], weights: DecodingSettings, usual_s: Mapping[str, float]
+) -> dict[Mode, Calibration]:
+    modes: dict[Mode, bool] = {"continuous": False, "isolated": True}
+    return {mode: found for mode, isolated in modes.items() if (found := _calibrate(folds, weights, usual_s, isolated))}
+
+
+def _calibrate(
     folds: Sequence[HeldOut], weights: DecodingSettings, usual_s: Mapping[str, float], isolated: bool
 ) -> Calibration | None:
     """The calibration of one kind of decoding, if the labels say of enough bouts whether they are right."""
@@ -74,7 +81,7 @@ def misfit_limit(folds: Sequence[HeldOut]) -> float:
     misfits = [
         misfit(fold.model, slices_of(frames), len(frames))
         for fold in folds
-        for frames in fold.model.front_end.each(fold.extracted)
+        for frames in fold.model.front_end.plain.each(fold.extracted)
     ]
     usual, high = np.percentile(misfits, [50, 95])
     return round(float(max(high + _BEYOND * (high - usual), _TIMES_USUAL * usual, _LEAST_MISFIT)), 4)

@@ -1,0 +1,56 @@
+"""The one figure by which settings are compared.
+
+Each activity counts alike, however rare. Its counts are pooled over the subjects before its F1 is taken, so a subject
+who lacks it adds only their false alarms, and gives no F1 of 0 or 1.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+Tallies = Mapping[str, np.ndarray]  # by subject
+_AMOUNT, _BOUTS, _ORDER = range(3)  # what is counted: time or clips, bouts, and labels that have no times
+_RIGHT, _TRUE, _SAID = range(3)
+
+
+def tally(result: Mapping[str, Any], activities: Sequence[str]) -> np.ndarray:
+    """The counts in a result of ``score``: kinds, by right, true and said, by activities."""
+    counts, number = np.zeros((3, 3, len(activities))), {name: at for at, name in enumerate(activities)}
+    if result["macro_f1"] is None:
+        total = result["reference_activities"]
+        counts[_ORDER, :2, 0] = total * (1 - result["activity_error_rate"]), total
+        return counts
+    confusion, known = np.array(result["confusion"]["counts"]), [number[x] for x in result["confusion"]["labels"]]
+    counts[_AMOUNT][:, known] = confusion.diagonal(), confusion.sum(axis=1), confusion.sum(axis=0)[:-1]
+    for name, bouts in result.get("segments_by_activity", {}).items():
+        counts[_BOUTS, :, number[name]] = bouts["matched"], bouts["reference"], bouts["hypothesis"]
+    return counts
+
+
+def objective(tallies: Tallies) -> float:
+    """The mean over activities of the F1 of their clips or, in sessions, of the F1s of their time and of their bouts.
+
+    Subjects whose labels have no times count by the accuracy of the order, in proportion to their labels.
+    """
+    counts = np.sum(list(tallies.values()), axis=0)
+    right, true, said = counts[:_ORDER].transpose(1, 0, 2)
+    f1 = 2 * right[true > 0] / (true + said)[true > 0]
+    timed = true[_BOUTS].sum() or true[_AMOUNT].sum()
+    in_order, untimed = counts[_ORDER, :2, 0]
+    return float((timed * f1.sum() / max(len(f1), 1) + in_order) / max(timed + untimed, 1))
+
+
+def missed(tallies: Tallies) -> set[int]:
+    """The activities that the subjects did, and that were never rightly decoded."""
+    right, true, _ = np.sum(list(tallies.values()), axis=0)[_AMOUNT]
+    return set(np.flatnonzero((true > 0) & (right == 0)).tolist())
+
+
+def contributions(tallies: Tallies) -> dict[str, float]:
+    """Jackknife values: one for each subject, whose mean and standard error are those of the objective."""
+    whole, count = objective(tallies), len(tallies)
+    without = {subject: objective({s: t for s, t in tallies.items() if s != subject}) for subject in tallies}
+    return {
+        subject: whole + (count - 1) * (np.mean(list(without.values())) - rest) for subject, rest in without.items()
+    }
