@@ -196,6 +196,7 @@ class Recognizer:
             "normalisation": model.front_end.scope,
             "decoding": model.settings.decoding.model_dump(),
             "oriented_sensors": [own.sensor.name for own in model.orientation.sensors] if model.orientation else [],
+            "loose_sensors": [sensor.name for sensor in model.front_end.spec.loose],
             "foot_pitch_rate": str(model.front_end.spec.foot or "") or None,
             "anchors": dict(model.anchors),
             "cycle_s": {name: own.period_s for name, own in model.durations.items()},

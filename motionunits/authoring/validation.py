@@ -71,7 +71,7 @@ def _with_turned_sensors(report: CorpusReport, settings: Settings) -> CorpusRepo
         return report
     spec = InputSpec(report.rate_hz, report.channels)
     try:
-        _, turns = fit_orientation(report.corpus, spec, _used(spec, settings), settings.sensors, settings.seed)
+        _, turns, _ = fit_orientation(report.corpus, spec, _used(spec, settings), settings.sensors, settings.seed)
     except InputError as error:
         return replace(report, problems=(*report.problems, *error.problems))
     if not turns:

@@ -70,7 +70,7 @@ def _corrected(task: _Task, model: Model, part: Corpus) -> _Done:
 
 def _each_part(task: _Task, model: Model, corpus: Corpus, workers: Workers) -> list[_Done]:
     """A subject's turn is known only once all their parts are read, so the parts with a turn are done again."""
-    corpus = model.corrector().in_foot_frame(corpus)
+    corpus = model.corrector().in_own_frames(corpus)
     parts = _parts(corpus, whole_subjects=model.front_end.scope == "subject")
     share_out = threads.in_threads if workers == Workers() else workers.map
     first = list(track(share_out(partial(_as_worn, task, model), parts), "Decoding", len(parts)))

@@ -12,8 +12,9 @@ from motionunits.emissions.settings import TCN, NetworkSettings
 from motionunits.features.frames import widening_offsets
 
 CONV_CHANNELS = (1, 4, 16)
-_BLOCKS = 4
-_BY_BLOCKS = 3 / 8  # of the reach: by default 15 frames of 40, so that the dilation doubles from block to block
+# With the default reach of 40 frames, the dilation then about doubles from block to block.
+_BLOCKS = {True: 4, False: 5}  # by whether the first layer is wide
+_BY_BLOCKS = {True: 3 / 8, False: 39 / 40}  # of the reach
 
 
 def context_of(settings: NetworkSettings, hop_s: float) -> tuple[int, ...]:
@@ -36,15 +37,17 @@ def random_neural(
     rng: np.random.Generator,
     generators: int = 1,
     classifiers: int = 1,
+    wide: bool = True,
 ) -> Neural:
     """An untrained network over frames of ``width`` columns, with ``classifiers`` on each generator.
 
-    The members of an ensemble share the temporal layers, which are nearly all of the work.
+    The members of an ensemble share the temporal layers, which are nearly all of the work. If the first of those is
+    ``wide``, it reads a few frames far away. In short clips it would read only their ends, and learn those by heart.
     """
     backbone, offsets, inputs = None, context, width * len(context)
     first: tuple[Layer, ...] = ()
     if settings.backbone == TCN:
-        (offsets, *blocks), inputs = _dilated_taps(-context[0], context[-1]), settings.channels
+        (offsets, *blocks), inputs = _dilated_taps(-context[0], context[-1], wide), settings.channels
         first = random_layers(1, (width * len(offsets), inputs), rng, output=False)
         for taps in blocks:
             (block,) = random_layers(1, (inputs * len(taps), inputs), rng, output=False)
@@ -62,15 +65,15 @@ def random_neural(
     return Neural(offsets, first + generator, (head,), prior, backbone)
 
 
-def _dilated_taps(before: int, after: int) -> Iterator[tuple[int, ...]]:
-    """The taps of the first layer, which are few and wide, and then three for each block, ever further apart.
+def _dilated_taps(before: int, after: int, wide: bool) -> Iterator[tuple[int, ...]]:
+    """The taps of the first layer, and then three for each block, ever further apart.
 
     Together they reach so many frames ``before`` and ``after``. The first layer has the first claim on the future.
     """
-    choices = [np.rint(ratio ** np.arange(_BLOCKS)).astype(int) for ratio in np.geomspace(1, 10, 200)]
-    steps = min(choices, key=lambda steps: abs(steps.sum() - _BY_BLOCKS * before)).tolist()
-    far = max(1, before - sum(steps))
-    distances = (0, 1, round(_BY_BLOCKS * far), far)
+    choices = [np.rint(ratio ** np.arange(_BLOCKS[wide])).astype(int) for ratio in np.geomspace(1, 10, 200)]
+    steps = min(choices, key=lambda steps: abs(steps.sum() - _BY_BLOCKS[wide] * before)).tolist()
+    far = max(1, before - sum(steps)) if wide else 1
+    distances = (0, 1, round(_BY_BLOCKS[True] * far), far)
     yield tuple(sorted({tap for distance in distances for tap in (-distance, min(distance, after))}))
     after -= min(far, after)
     for step in steps:

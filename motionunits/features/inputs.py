@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from motionunits.corpus.corpus import Recording
 from motionunits.dictionary.schema import FOOT_PITCH
@@ -16,6 +17,7 @@ from motionunits.features import ranges as value_ranges
 from motionunits.signals import units
 from motionunits.signals.foot_frame import FootFrame
 from motionunits.signals.names import default_names
+from motionunits.signals.sensors import Sensor
 from motionunits.signals.signal import Signal
 from motionunits.signals.timing import resampling
 
@@ -31,7 +33,7 @@ class InputSpec:
 
     ``gaps`` has the long gaps, in seconds, of the recordings that were extracted with this spec. ``on_read`` is
     shown each signal that is read, which spares a second reading. With a ``foot``, its pitch rate can be read as
-    one more channel.
+    one more channel. The ``loose`` sensors were worn any way round.
     """
 
     rate_hz: float
@@ -41,12 +43,14 @@ class InputSpec:
     gaps: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
     on_read: Callable[[Recording, Signal], None] | None = field(default=None, compare=False, repr=False)
     foot: FootFrame | None = None
+    loose: tuple[Sensor, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         known: dict[str, Any] = {
             "units": dict(self.units),
             "ranges": value_ranges.to_list(self.ranges),
             "gaps": dict(self.gaps),
+            "loose": self.loose,
         }
         known["foot"] = self.foot.model_dump(mode="json") if self.foot else None
         return {"rate_hz": self.rate_hz, "channels": self.channels} | {k: v for k, v in known.items() if v}
@@ -62,7 +66,10 @@ class InputSpec:
         foot = FootFrame.model_validate(data["foot"]) if "foot" in data else None
         if foot and not set(foot.sensor.channels) <= set(channels):
             raise ValueError("the foot's sensor is not among its channels")
-        return cls(float(data["rate_hz"]), channels, stated, ranges, gaps, foot=foot)
+        loose = TypeAdapter(tuple[Sensor, ...]).validate_python(data["loose"]) if "loose" in data else ()
+        if not all(sensor.vectors and set(sensor.channels) <= set(channels) for sensor in loose):
+            raise ValueError("a loose sensor is not among its channels")
+        return cls(float(data["rate_hz"]), channels, stated, ranges, gaps, foot=foot, loose=loose)
 
     def read(self, recording: Recording, wanted: Sequence[str]) -> Signal:
         """The channels ``wanted`` of a recording, at this rate, in these units, and with its turns applied."""

@@ -14,6 +14,7 @@ from motionunits.features.settings import SensorSettings
 from motionunits.feet.remounts import foot_turns, read_mountings
 from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import Turns, report_turns
+from motionunits.orientation.loose import own_frames
 from motionunits.orientation.model import Orientation
 from motionunits.orientation.windows import Windows, as_vectors, cut_windows, read_windows
 from motionunits.signals.signal import Signal
@@ -39,15 +40,16 @@ class Corrector:
         self.front_end = front_end
         self.foot = front_end.spec.foot if settings.reorient else None
         self.orientation = orientation if settings.reorient else None
-        self._dictionary = dictionary
+        self._dictionary, self._reorient = dictionary, settings.reorient
         self._pool_unnamed = one_wearer or front_end.scope == "subject"
 
     def corrected(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
-        corpus = self.in_foot_frame(corpus, quiet=quiet)
+        corpus = self.in_own_frames(corpus, quiet=quiet)
         return with_turns(corpus, self.turns(corpus, self._read_windows(corpus), quiet=quiet))
 
-    def in_foot_frame(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
-        """The first step of ``corrected``."""
+    def in_own_frames(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
+        """The first step of ``corrected``: feet and loose sensors, whose own movement shows how they are worn."""
+        corpus = with_turns(corpus, own_frames(corpus, self.front_end.spec)) if self._reorient else corpus
         if self.foot is None:
             return corpus
         mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)

@@ -1,7 +1,9 @@
 """Learning how each sensor is worn, and correcting the training recordings that disagree with the rest."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.corpus.wearers import by_subject, with_turns
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.errors import listing
 from motionunits.features.inputs import InputSpec
 from motionunits.features.settings import SensorSettings
 from motionunits.features.survey import spread, with_units
@@ -17,6 +20,7 @@ from motionunits.feet.learning import learn_foot
 from motionunits.orientation import margins
 from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import Turns, report_turns
+from motionunits.orientation.loose import is_loose, own_frames
 from motionunits.orientation.mixture import Mixture
 from motionunits.orientation.model import MOST_VECTORS, Orientation, SensorModel
 from motionunits.orientation.windows import (
@@ -30,6 +34,8 @@ from motionunits.orientation.windows import (
 )
 from motionunits.signals.sensors import Sensor, Vector, find_sensors, with_zeros
 from motionunits.signals.turns import AS_TRAINED, MATRICES, Turn
+
+log = logging.getLogger(__name__)
 
 _MOST_RECORDINGS = 3000  # the others follow their subject
 _WINDOW_BUDGET = 50_000
@@ -55,24 +61,29 @@ def learn_wearing(
 ) -> tuple[InputSpec, Orientation | None, Corpus]:
     """Learn how the sensors that have a channel in ``used`` are worn, and log each correction.
 
-    Returns ``spec`` with any foot's frame, the orientation of the other sensors, and the corpus corrected to both.
+    Returns ``spec`` with any foot's frame and loose sensors, the orientation of the others, and the corpus corrected.
     """
     spec, remounts = learn_foot(corpus, dictionary, spec, used, settings)
     corpus = with_turns(corpus, remounts)
-    orientation, turns = fit_orientation(corpus, spec, used, settings, seed)
+    orientation, turns, loose = fit_orientation(corpus, spec, used, settings, seed)
     report_turns(corpus, turns, "It differs from the rest, and is corrected for training")
-    return spec, orientation, with_turns(corpus, turns)
+    if loose:
+        log.info(
+            "The subjects wear it any way round, so the model will allow for that: %s.", listing(s.name for s in loose)
+        )
+    spec = replace(spec, loose=loose)
+    return spec, orientation, with_turns(with_turns(corpus, own_frames(corpus, spec)), turns)
 
 
 def fit_orientation(
     corpus: Corpus, spec: InputSpec, used: Collection[str], settings: SensorSettings, seed: int
-) -> tuple[Orientation | None, Turns]:
-    """The orientation, and the turns that bring the corpus into line with it."""
+) -> tuple[Orientation | None, Turns, tuple[Sensor, ...]]:
+    """The orientation, the turns that bring the corpus into line with it, and the sensors that have no usual one."""
     spec = with_units(spec, corpus)
     used = set(used) - set(spec.foot.sensor.channels if spec.foot else ())  # its strides show how it is worn
     sensors = tuple(s for s in find_sensors(spec.channels, spec.units, settings.axes) if _judged(s, used))
     if not sensors:
-        return None, {}
+        return None, {}, ()
     channels = [channel for sensor in sensors for channel in sensor.channels]
     everything = by_subject(corpus, corpus.recordings)
     share = min(1, _MOST_RECORDINGS / len(corpus.recordings))
@@ -82,7 +93,7 @@ def fit_orientation(
     most = min(MOST_WINDOWS, _WINDOW_BUDGET // len(sample) + 1)
     windows = read_windows(corpus, spec, channels, sample, most)
     if sum(map(len, windows.values())) < _FEWEST_WINDOWS:
-        return None, {}
+        return None, {}, ()
 
     joined = {
         subject: _Wearer(names, [len(windows[name]) for name in names], np.concatenate([windows[n] for n in names]))
@@ -90,11 +101,15 @@ def fit_orientation(
     }
     points = np.concatenate([wearer.vectors[:, 0] for wearer in joined.values()])
     comparable = _comparable(corpus) if settings.reorient else set()
-    models, turns = [], defaultdict(list)
+    models, turns, loose = [], defaultdict(list), []
     for sensor in with_zeros(sensors, points, channels):
         judged = _judged(sensor, used)
         sizes = np.array([_size(vector, points, channels) for vector in judged], np.float32)
         if not ((sizes > 1e-20) & (sizes < 1e20)).all():
+            continue
+        whole = Sensor(sensor.name, tuple(vector for vector in sensor.vectors if set(vector.channels) <= used))
+        if settings.reorient and is_loose(whole, corpus, windows, channels):
+            loose.append(whole)
             continue
         wearers = {s: w._replace(vectors=as_vectors(w.vectors, channels, judged, sizes)) for s, w in joined.items()}
         learner = _Learner(sensor, judged, sizes, seed)
@@ -102,7 +117,7 @@ def fit_orientation(
         models.append(model)
         for name, number in numbers.items():
             turns[name].append(Turn(sensor, number))
-    return Orientation(tuple(models)) if models else None, dict(turns)
+    return Orientation(tuple(models)) if models else None, dict(turns), tuple(loose)
 
 
 def _judged(sensor: Sensor, used: Collection[str]) -> tuple[Vector, ...]:

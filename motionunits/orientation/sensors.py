@@ -8,13 +8,13 @@ import numpy as np
 from motionunits.features.extraction import Extracted
 from motionunits.features.settings import SensorSettings
 from motionunits.features.survey import spread
+from motionunits.orientation.loose import with_gravity
 from motionunits.orientation.windows import cut_windows
 from motionunits.signals.sensors import Sensor, find_sensors, with_zeros
 
 _SAMPLED_RECORDINGS = 20
 _FEWEST_ELECTRODES = 6
 _MOSTLY = 0.75
-_STEADY = 0.5  # of its root mean square, which the mean of a second exceeds if an accelerometer feels gravity
 
 
 def _some(extracted: Extracted) -> list[np.ndarray]:
@@ -34,16 +34,9 @@ def worn_sensors(extracted: Extracted, settings: SensorSettings) -> tuple[Sensor
 
 def upright_sensors(extracted: Extracted, settings: SensorSettings) -> tuple[Sensor, ...]:
     """The sensors that can tell where down is, each as an accelerometer that feels gravity and any gyroscope."""
-    channels, found = extracted.extractor.channels, []
     windows = np.concatenate([cut_windows(samples, extracted.spec.rate_hz, 50) for samples in _some(extracted)])
-    for name, vectors in worn_sensors(extracted, settings) if len(windows) else ():
-        for vector in (vector for vector in vectors if vector.kind == "acc"):
-            values = windows[..., list(map(channels.index, vector.channels))] - np.array(vector.zero)
-            steady, power = (values.mean(axis=1) ** 2).sum(axis=1), (values**2).mean(axis=1).sum(axis=1)
-            if np.median(steady - _STEADY**2 * power) > 0:
-                found.append(Sensor(name, (vector, *[other for other in vectors if other.kind == "gyro"][:1])))
-                break
-    return tuple(found)
+    found = (with_gravity(s, windows, extracted.extractor.channels) for s in worn_sensors(extracted, settings))
+    return tuple(filter(None, found))
 
 
 def electrode_rings(extracted: Extracted) -> list[np.ndarray]:

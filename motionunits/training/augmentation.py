@@ -1,7 +1,7 @@
 """More wearers than the corpus has: chunks of the raw signal, turned, scaled and paced as they are drawn."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -22,12 +22,15 @@ _CHUNK_S = 6.0  # each chunk is perturbed in its own way
 _POOL_FRAMES = 60_000  # that are made at once
 _USES = 2  # how often the network meets a perturbed frame, so that making them is the smaller part of the work
 _MOST_SLOW_FRAMES = 350_000  # in all, of features that are not compiled
+_ANY_WAY = 0.2  # of the chunks of a sensor with upright channels, so that the network can do with those alone
+_LOOSE_ANY_WAY = 0.5  # of those of a loose sensor, which a stream does not bring into its own frame
 _NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EMG differs far more than that of motion
 
 
 class Perturber:
     """Gives samples a random gain of each sensor's or channel's movement, and a random rotation of each sensor.
 
+    ``any_way`` has, by a sensor's name, the share of chunks in which it takes any rotation at all.
     A ring of electrodes turns about the limb, so each of them takes on some of the power of a neighbour.
     """
 
@@ -37,11 +40,13 @@ class Perturber:
         sensors: Sequence[Sensor],
         rings: Sequence[np.ndarray],
         sizes: AugmentationSettings,
+        any_way: Mapping[str, float] | None = None,
     ) -> None:
         vectors = [(number, vector) for number, sensor in enumerate(sensors) for vector in sensor.vectors]
         self.rings, self.gain, self.axis_rad = rings, sizes.gain, math.radians(sizes.rotation_deg) / math.sqrt(3)
         self.columns = np.array([list(map(channels.index, v.channels)) for _, v in vectors], int).reshape(-1, 3)
         self.sensor_of, self.sensors = np.array([number for number, _ in vectors], int), len(sensors)
+        self.any_way = np.array([(any_way or {}).get(sensor.name, 0) for sensor in sensors]) * (sizes.rotation_deg > 0)
         self.zero = np.zeros(len(channels), np.float32)
         self.zero[self.columns.ravel()] = [zero for _, vector in vectors for zero in vector.zero]
 
@@ -50,8 +55,14 @@ class Perturber:
         width = len(self.zero)
         logs = _NO_VECTOR * (rng.standard_normal((count, 1)) + rng.standard_normal((count, width)))
         logs[:, self.columns] = rng.standard_normal((count, self.sensors))[:, self.sensor_of, None]
-        angles = rng.normal(0, self.axis_rad + 1e-12, (count * self.sensors, 3))
-        turns = rotations(angles).reshape(count, self.sensors, 3, 3)[:, self.sensor_of]
+        angles = rng.normal(0, self.axis_rad + 1e-12, (count, self.sensors, 3))
+        if (is_free := rng.random((count, self.sensors)) < self.any_way).any():
+            from scipy.spatial.transform import Rotation
+
+            angles[is_free] = Rotation.from_quat(
+                rng.standard_normal((is_free.sum(), 4))
+            ).as_rotvec()  # uniform over all
+        turns = rotations(angles.reshape(-1, 3)).reshape(count, self.sensors, 3, 3)[:, self.sensor_of]
         for gains, matrices in zip(np.exp(self.gain * logs).astype(np.float32), turns, strict=True):
             of_mean = np.eye(width, dtype=np.float32)
             of_mean[self.columns[:, :, None], self.columns[:, None]] = matrices
@@ -78,7 +89,9 @@ class Chunks:
         self.names, self.normalisers = list(extracted.corpus.recordings), list(front_end.normalisers(extracted))
         self.tempo, self.rng = settings.augmentation.tempo, np.random.default_rng(settings.seed)
         sensors, rings = worn_sensors(extracted, settings.sensors), electrode_rings(extracted)
-        self.perturber = Perturber(front_end.extractor.channels, sensors, rings, settings.augmentation)
+        any_way = {sensor.name: _ANY_WAY for sensor in front_end.waveform.spec.sensors} if front_end.waveform else {}
+        any_way |= {sensor.name: _LOOSE_ANY_WAY for sensor in front_end.spec.loose}
+        self.perturber = Perturber(front_end.extractor.channels, sensors, rings, settings.augmentation, any_way)
         self.batch_frames, self.run = batch_shape(network, settings.network.batch)
         stacked = int(np.abs(front_end.projection.offsets).max()) if front_end.projection else 0
         self.after = self.before = max(map(abs, network.offsets)) + stacked

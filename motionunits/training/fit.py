@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from motionunits.alignments.plausibility import warn_of_implausible
@@ -74,7 +73,10 @@ def fit(
 
 
 class Stages:
-    """The stages of ``fit``. Each asks for those before it, and the cache answers where it can."""
+    """The stages of ``fit``. Each asks for those before it, and the cache answers where it can.
+
+    They are no ``cached_property``, which in Python 3.11 has one lock for all objects: a search nests them on threads.
+    """
 
     def __init__(
         self, corpus: Corpus | Extracted, dictionary: Dictionary, given: Settings, emission: str, cache: Cache
@@ -107,7 +109,7 @@ class Stages:
             log.warning("%s", doubt)
         return extracted, orientation
 
-    @cached_property
+    @property
     def validation(self) -> Validation:
         def chosen() -> dict[str, Any]:
             return choose(self.extracted, self.dictionary, self.given, self.emission, fit).model_dump(mode="json")
@@ -116,22 +118,22 @@ class Stages:
             return Validation(notes=("The search is off, so nothing was chosen or checked.",))
         return Validation.model_validate(self.cache.get(self.choice_key, chosen, JSON))
 
-    @cached_property
+    @property
     def settings(self) -> Settings:
         return changed(self.given, self.validation.chosen)
 
-    @cached_property
+    @property
     def gmm_key(self) -> str:
         used = self.settings.model_dump(include={"topology", "states", "gmm"})
         return key("gmm", self.features_key, self.dictionary.to_dict(), used)
 
-    @cached_property
+    @property
     def key(self) -> str:
         """Of the last stage."""
         used = self.settings.network, self.settings.augmentation
         return self.gmm_key if self.emission == "gmm" else key("nn", self.gmm_key, *used)
 
-    @cached_property
+    @property
     def mixtures(self) -> Model:
         def trained() -> Model:
             extracted, orientation = self.cache.get(self.features_key, self._front_end)
@@ -146,10 +148,13 @@ class Stages:
         arrays = self.cache.get(name, lambda: align_frames(self.mixtures, self.extracted).to_arrays(), _ARRAYS)
         return AlignedFrames.from_arrays(frames, arrays)
 
-    @cached_property
+    @property
     def model(self) -> Model:
         def trained() -> Model:
             return train_network(self.mixtures, self.aligned(), self.extracted)
 
-        model = self.mixtures if self.emission == "gmm" else self.cache.get(self.key, trained, MODEL)
-        return finish(replace(model, settings=self.settings), validation=self.validation)
+        def finished() -> Model:
+            model = self.mixtures if self.emission == "gmm" else self.cache.get(self.key, trained, MODEL)
+            return finish(replace(model, settings=self.settings), validation=self.validation)
+
+        return self.cache.get(key("nn", "finished", self.choice_key, self.given), finished)

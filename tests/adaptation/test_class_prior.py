@@ -6,7 +6,8 @@ import pytest
 from motionunits.adaptation import class_prior
 from motionunits.adaptation.session import Session
 from motionunits.adaptation.target import make_task
-from motionunits.emissions.neural import Layer, Neural
+from motionunits.emissions.layers import Layer
+from motionunits.emissions.neural import Neural
 from motionunits.training.ladder import align_frames
 
 from . import loose_sensor

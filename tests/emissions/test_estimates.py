@@ -1,16 +1,18 @@
 """Scores and estimates, against values worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
 
-from motionunits.emissions.aligned import AlignedFrames
+from motionunits import Corpus, train
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.gmm_training import GmmTrainer, Piece
-from motionunits.emissions.neural import Layer, Neural
+from motionunits.emissions.layers import Layer
+from motionunits.emissions.neural import Neural
 from motionunits.emissions.settings import GmmSettings, NetworkSettings
-from motionunits.emissions.trainer import Trainer, cross_entropy, fit
-from motionunits.features.frames import Frames
+from motionunits.emissions.trainer import Trainer, cross_entropy
 from motionunits.hmm.graph import Graph
 
 ONE_STATE = Graph.from_arcs([0], [(0, 0, 0.0)], [0], [0])
@@ -37,10 +39,10 @@ def test_a_state_without_training_frames_scores_as_movement_in_general():
 
 
 def test_a_trained_network_has_the_shares_of_its_frames_as_prior_and_keeps_to_its_lookahead():
-    states = np.repeat([0, 1], [30, 10])
-    data = AlignedFrames(Frames.of([np.ones((40, 1), np.float32)]), np.arange(40), states, states, np.zeros(1))
-    settings = NetworkSettings(generator=(2,), classifier=(), steps=1, context_s=4, context_frames=2, lookahead_s=2)
-    network = fit(data, states=3, hop_s=1, settings=settings, seed=0)
+    corpus = Corpus.from_arrays([np.ones((30, 1)), np.zeros((10, 1))], ["a", "b"], rate_hz=1)
+    dictionary = {"activities": {name: {"units": [name]} for name in "abc"}}
+    settings = {"generator": [2], "classifier": [], "steps": 1, "context_s": 4, "context_frames": 2, "lookahead_s": 2}
+    network = train(corpus, dictionary, settings={"network": settings})._model.network
     assert network.prior.tolist() == [0.75, 0.25, 0]
     assert network.offsets == (-4, -1, 0, 1, 2)
 
@@ -52,14 +54,18 @@ def test_cross_entropy_is_a_mean_over_frames_and_a_sum_over_members(targets):
 
 
 def test_dropout_keeps_the_mean_of_a_feature():
-    dropped = Trainer(NetworkSettings(noise=0, dropout=0.2), seed=0).perturbed(np.ones((5000, 1), np.float32), 1)
-    assert dropped.unique().tolist() == [0, 1.25]
+    dropped = Trainer(NetworkSettings(noise=0, dropout=0.2), seed=0).noisy(
+        np.ones((5000, 1), np.float32), always([1.0], [1.0])
+    )
+    assert np.unique(dropped).tolist() == [0, 1.25]
     assert dropped.mean().item() == pytest.approx(1, abs=0.04)
 
 
 def test_noise_shifts_a_feature_alike_over_its_context():
-    shifted = Trainer(NetworkSettings(noise=0.3, dropout=0), seed=0).perturbed(np.zeros((5000, 2), np.float32), 2)
-    assert shifted[:, 0].equal(shifted[:, 1])
+    shifted = Trainer(NetworkSettings(noise=0.3, dropout=0), seed=0).noisy(
+        np.zeros((5000, 2), np.float32), replace(always([1.0], [1.0]), offsets=(0, 1))
+    )
+    assert (shifted[:, 0] == shifted[:, 1]).all()
     assert shifted.std().item() == pytest.approx(0.3, rel=0.06)
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import torch
 
-from motionunits.emissions.network import Network, random_neural
+from motionunits.emissions.designs import random_neural
+from motionunits.emissions.network import Network
 from motionunits.emissions.neural import Neural
 from motionunits.emissions.settings import NetworkSettings
 

@@ -83,7 +83,7 @@ def test_only_what_depends_on_a_change_is_run_again(run, tmp_path):
 
 def test_an_interrupted_run_resumes_to_the_same_result(run, tmp_path, monkeypatch):
     with monkeypatch.context() as broken:
-        broken.setattr("motionunits.experiment.trials.training.train_network", lambda *_: 1 / 0)
+        broken.setattr("motionunits.training.fit.train_network", lambda *_: 1 / 0)
         run(code=1)
     assert run() == {"nn", "decode"}
     run(out="unbroken")

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 from motionunits import Corpus, score, train
 from motionunits.model.settings import AugmentationSettings, changed
 from motionunits.signals.sensors import find_sensors
-from motionunits.training.augmentation import augmented, perturbed, random_rotation
+from motionunits.training.augmentation import Chunks, Perturber
 from motionunits.training.ladder import align_frames
 
 CHANNELS = [
@@ -14,6 +14,11 @@ CHANNELS = [
     "emg",
 ]
 SENSORS = find_sensors(CHANNELS, {})
+
+
+def perturbed(samples, channels, sensors, sizes, rng):
+    perturber = Perturber(channels, sensors, [], sizes)
+    return perturber(samples, *next(perturber.draws(1, rng)))
 
 
 def test_a_sensor_turns_as_one_body_and_other_channels_stay():
@@ -30,7 +35,8 @@ def test_a_sensor_turns_as_one_body_and_other_channels_stay():
 
 def test_the_angle_is_the_one_that_is_set():
     rng = np.random.default_rng(0)
-    angles = Rotation.from_matrix([random_rotation(20, rng) for _ in range(600)]).magnitude()
+    draws = Perturber(CHANNELS, SENSORS, [], AugmentationSettings(rotation_deg=20)).draws(600, rng)
+    angles = Rotation.from_matrix([of_mean[:3, :3] for _, of_mean in draws]).magnitude()
     assert np.degrees(np.sqrt(np.mean(angles**2))) == pytest.approx(20, rel=0.05)
 
 
@@ -48,11 +54,16 @@ def test_a_copy_at_another_tempo_keeps_each_frames_state(study):
     model = study.gmm._model
     extracted = model.front_end.extract(study.corpus)
     aligned = align_frames(model, extracted)
-    copies = augmented(aligned, extracted, model.front_end, changed(model.settings, {"augmentation.tempo": 0.3}))
+    settings = changed(model.settings, {"augmentation.tempo": 0.3})
+    copies = Chunks(aligned, extracted, model.front_end, study.nn._model.network, settings).draw(
+        3000, np.array([1, 0, 0, 1])
+    )
+    assert set(copies.activities) == {0, 3}
     nearest = model.gmm.scores(copies.frames.values[copies.rows]).argmax(axis=1)
     assert np.mean(nearest == copies.states) > 0.97
-    of_first = np.diff(copies.frames.bounds)[:4] / len(aligned.frames[0])
-    assert np.ptp(of_first) > 0.1 and ((of_first > 0.4) & (of_first < 2.2)).all()
+    lengths = [np.diff(data.edges)[data.activities[data.edges[:-1]] == 0] for data in (aligned, copies)]
+    before, after = (np.log(each).var() for each in lengths)
+    assert np.sqrt(after - before) == pytest.approx(0.3, rel=0.3)
 
 
 def test_rotated_copies_prepare_the_network_for_a_tilted_sensor():

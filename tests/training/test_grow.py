@@ -7,13 +7,13 @@ import world
 from world import WALK
 
 from motionunits import Corpus, Dictionary, InputError, Recognizer, score, train
-from motionunits.emissions.network import random_neural
+from motionunits.emissions.designs import random_neural
 from motionunits.experiment.measures import growth
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Calibration, Expected, Validation
-from motionunits.training import grow_network
+from motionunits.training import grow_network, replay
 from motionunits.training.grow_front_end import front_end_for
-from motionunits.training.synthesis import near_misses, sampled
+from motionunits.training.replay import near_misses, sampled
 
 STUMBLE = ["walk-TSw-F", "jump-La-D", "walk-ISt-F"]
 NEW = [WALK[0], "extra", "other"]
@@ -22,7 +22,7 @@ NEW = [WALK[0], "extra", "other"]
 @pytest.fixture(autouse=True)
 def briefly(monkeypatch):
     monkeypatch.setattr(grow_network, "STEPS", 120)
-    monkeypatch.setattr(grow_network, "_SAMPLED_FRAMES", 400)
+    monkeypatch.setattr(replay, "_SAMPLED_FRAMES", 400)
 
 
 def renamed(corpus, old, new):
@@ -149,8 +149,10 @@ def test_a_grown_model_claims_nothing_that_was_not_measured(study):
 def test_the_growth_measure_counts_the_new_activity_and_the_others(study):
     trial = SimpleNamespace(
         dictionary=world.dictionary(),
-        settings=Settings.model_validate(world.SETTINGS),
-        train=study.corpus.select(["s1", "s2"]),
+        stages=SimpleNamespace(
+            settings=Settings.model_validate(world.SETTINGS),
+            extracted=study.nn._model.front_end.extract(study.corpus.select(["s1", "s2"])),
+        ),
         test=study.corpus.select(["s4"]),
         extracted=study.nn._model.front_end.extract(study.corpus).of,
     )

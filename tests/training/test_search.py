@@ -9,7 +9,7 @@ import world
 import yaml
 
 from motionunits import Corpus, Recognizer, Recording, Segment, Signal, score, threads, train
-from motionunits.training.search.calibration import logistic
+from motionunits.training.calibration import logistic
 from motionunits.training.search.choice import is_clear_gain
 
 SUBJECTS = ["s1", "s2", "s3", "s4", "s5", "s6"]
