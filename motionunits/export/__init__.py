@@ -14,7 +14,8 @@ from motionunits.export.c.constants import generate
 from motionunits.export.c.folder import write_folder
 from motionunits.export.description import description
 from motionunits.export.network import onnx_model
-from motionunits.export.peers import hmmlearn_model, pomegranate_model
+from motionunits.export.peers import hmmlearn_model, pomegranate_model, widened
+from motionunits.export.plugged_in import module_problems
 from motionunits.files.output import forced
 from motionunits.recognizer import Recognizer
 
@@ -41,7 +42,9 @@ def to_onnx(recognizer: Recognizer) -> Any:
     if model.network is None:
         remedy = "Train it with --emission nn, or export it to hmmlearn or pomegranate."
         raise InputError("model", "it has no network to export", remedy)
-    return onnx_model(model.network, model.front_end.width)
+    cause = "the network begins with the torch module {}, whose code is not in the model"
+    raise_any(module_problems(model, "export", cause))
+    return onnx_model(model.network, model.front_end.full_width)
 
 
 def describe(recognizer: Recognizer) -> dict[str, Any]:
@@ -86,7 +89,8 @@ def _with_mixtures(recognizer: Recognizer, convert: Callable[..., Any]) -> Any:
     model = recognizer._model
     if model.network:
         log.warning("The mixtures are exported, without the network or its adaptation: only onnx takes those.")
-    return convert(model.loop.graph, model.gmm, model.settings.decoding.acoustic_scale)
+    gmm = widened(model.gmm, model.front_end.full_width)
+    return convert(model.loop.graph, gmm, model.settings.decoding.acoustic_scale)
 
 
 _FORMATS = {

@@ -4,29 +4,43 @@ from typing import Any
 
 import numpy as np
 
+from motionunits.emissions.neural import Neural
 from motionunits.export.peers import folded_arcs
+from motionunits.features import upright
 from motionunits.features.frontend import LIMIT, FrontEnd
+from motionunits.features.waveform import Waveform
 from motionunits.model.model import Model
 from motionunits.version import __version__
 
 MARK = "motionunits_export"
 FORMAT_VERSION = 1
+_WAVEFORM_VERSION = 2  # a reader of version 1 would rebuild frames that lack the waveform
 
 
 def description(model: Model) -> dict[str, Any]:
     graph, network = model.loop.graph, model.network
     return {
-        MARK: FORMAT_VERSION,
+        MARK: _WAVEFORM_VERSION if model.front_end.waveform else FORMAT_VERSION,
         "written_by": f"motionunits {__version__}",
         "front_end": _front_end(model.front_end),
         "emissions": model.inventory.state_names,
         "prior": network.prior.tolist() if network else None,
-        "context": list(network.offsets) if network else None,
+        "context": _context(network) if network else None,
         "acoustic_scale": model.settings.decoding.acoustic_scale,
         "states": _states(model),
         "start": [[state, weight] for state, weight in enumerate(graph.start.tolist()) if np.isfinite(weight)],
         "arcs": list(map(list, folded_arcs(graph))),
     }
+
+
+def _context(network: Neural) -> list[int]:
+    """The offsets of all frames that a frame's scores depend on."""
+    offsets = list(network.offsets)
+    for layer in network.front:
+        if layer.is_temporal:
+            taps = range(min(layer.taps), max(layer.taps) + 1) if layer is network.backbone else layer.taps
+            offsets = sorted({offset + tap for offset in offsets for tap in taps})
+    return offsets
 
 
 def _states(model: Model) -> list[dict[str, Any]]:
@@ -46,8 +60,8 @@ def _states(model: Model) -> list[dict[str, Any]]:
 
 def _front_end(front_end: FrontEnd) -> dict[str, Any]:
     extractor, projection = front_end.extractor, front_end.projection
-    normaliser = {name: array.tolist() for name, array in front_end.normaliser._asdict().items()}
-    return {
+    normaliser = {name: array.tolist() for name, array in front_end.plain.normaliser._asdict().items()}
+    facts = {
         "rate_hz": extractor.rate_hz,
         "channels": list(extractor.channels),
         "hop_s": front_end.hop_s,
@@ -55,4 +69,23 @@ def _front_end(front_end: FrontEnd) -> dict[str, Any]:
         "features": list(extractor.names),
         "normaliser": {"scope": front_end.scope, **normaliser, "limit": LIMIT},
         "projection": {name: array.tolist() for name, array in projection._asdict().items()} if projection else None,
+    }
+    return facts | {"waveform": _waveform(front_end, front_end.waveform)} if front_end.waveform else facts
+
+
+def _waveform(front_end: FrontEnd, waveform: Waveform) -> dict[str, Any]:
+    first = len(front_end.extractor.names)
+    return {
+        "edges": waveform.edges.tolist(),
+        "waves": list(waveform.waves),
+        "columns": list(waveform.names),
+        "sensors": [
+            {"name": name} | {kind: {"channels": list(axes), "zero": list(zero)} for kind, axes, zero in vectors}
+            for name, vectors in waveform.spec.sensors
+        ],
+        "down_s": upright.DOWN_S,
+        "swing_s": upright.SWING_S,
+        "push_s": list(upright.PUSH_S),
+        "push_gain": upright.PUSH_GAIN,
+        "normaliser": {name: array[first:].tolist() for name, array in front_end.normaliser._asdict().items()},
     }

@@ -7,7 +7,6 @@ import numpy as np
 
 from motionunits.emissions.layers import Layer
 from motionunits.emissions.neural import LOWEST_LOGIT, Neural
-from motionunits.errors import InputError
 from motionunits.export.peers import library
 from motionunits.version import __version__
 
@@ -47,18 +46,21 @@ class _Builder:
         for layer in layers:
             weight, bias = layer.folded
             members, outputs, inputs = weight.shape
-            x = self("MatMul", weight.reshape(groups, -1, inputs), self("Reshape", x, [groups, inputs, -1]))
-            x, groups = self("Add", self("Reshape", x, [members, outputs, -1]), bias), members
-            x = x if layer.norm is None else self("Clip", x, 0.0, 6.0)
+            if layer.is_temporal:
+                width = inputs // len(layer.taps)
+                x = self.stacked(self("Transpose", self("Reshape", x, [width, -1])), layer.taps, width)
+            y = self("MatMul", weight.reshape(groups, -1, inputs), self("Reshape", x, [groups, inputs, -1]))
+            y = self("Add", self("Reshape", y, [members, outputs, -1]), bias)
+            y = y if layer.norm is None else self("Clip", y, 0.0, 6.0)
+            if layer.residual:
+                first = layer.taps.index(0) * outputs
+                y = self("Add", y, self("Slice", x, [first], [first + outputs], [1]))
+            x, groups = y, members
         return x
 
 
 def onnx_model(network: Neural, width: int) -> Any:
     """A ``ModelProto`` from one recording's ``frames`` to its ``scores`` and ``posteriors``, frames by states."""
-    if network.backbone:
-        cause = f"the network begins with the torch module {network.backbone.name}, whose code is not in the model"
-        remedy = "Export a built-in student, from 'motionunits adapt --method tsl --set network.backbone=dense'."
-        raise InputError("export", cause, remedy)
     node, prior = _Builder(), network.prior
     features = node.through(network.generator, node.stacked("frames", network.offsets, width), 1)
     heads = [node.through(head, features, len(network.generator[-1].weight)) for head in network.heads]

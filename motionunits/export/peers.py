@@ -4,6 +4,7 @@ Neither scales its emissions. The best path under ``scale * emissions + weights`
 ``emissions + weights / scale``, so the acoustic scale goes into the transitions, exactly.
 """
 
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -26,6 +27,12 @@ def library(name: str) -> ModuleType:
     except ImportError as error:
         cause = f"{name.partition('.')[0]} cannot be imported ({error})"
         raise InputError("export", cause, "In your clone of motionunits, run: pip install '.[export]'") from None
+
+
+def widened(gmm: Gmm, width: int) -> Gmm:
+    """Mixtures for frames of ``width`` columns. Each new one is standard normal in all states, so it moves no path."""
+    more = (0, 0), (0, width - gmm.means.shape[1])
+    return replace(gmm, means=np.pad(gmm.means, more), variances=np.pad(gmm.variances, more, constant_values=1))
 
 
 def folded_arcs(graph: Graph) -> list[tuple[int, int, float]]:
@@ -92,9 +99,9 @@ def pomegranate_model(graph: Graph, gmm: Gmm, acoustic_scale: float = 1.0) -> An
     normal, mixture = library("pomegranate.distributions").Normal, library("pomegranate.gmm").GeneralMixtureModel
 
     def emission(state: int) -> Any:
-        own = gmm.select(np.array([state]))
-        parts = [normal(mean, variance, "diag") for mean, variance in zip(own.means, own.variances, strict=True)]
-        return parts[0] if len(parts) == 1 else mixture(parts, own.weights)
+        chosen = gmm.select(np.array([state]))
+        parts = [normal(mean, variance, "diag") for mean, variance in zip(chosen.means, chosen.variances, strict=True)]
+        return parts[0] if len(parts) == 1 else mixture(parts, chosen.weights)
 
     edges, starts = _probabilities(_dense(graph) / acoustic_scale), _probabilities(graph.start / acoustic_scale)
     ends = np.exp((graph.final - graph.final.max()) / acoustic_scale)

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import product
 
 import manual
 import numpy as np
@@ -13,31 +14,41 @@ import world
 
 from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Signal, export, train
 from motionunits.emissions.backbone import Backbone
-from motionunits.emissions.network import random_layers, random_neural
+from motionunits.emissions.designs import random_neural
+from motionunits.emissions.layers import random_layers
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.features.extractor import Extractor
 from motionunits.features.frontend import Normaliser, Projection
 from motionunits.features.functions import BUILT_IN
 from motionunits.features.settings import FeatureSettings
+from motionunits.features.waveform import Waveform, WaveformSpec
 
 SANITIZED = "-g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-# Writes the emission scores, and the newest frame, at every step until the flush.
+# Writes the emission scores, and the newest frame unless it is packed, at every step. An argument asks for a flush.
 PROBE = """
 #include <stdio.h>
-#include "motionunits.h"
-int main(void)
+#include "mu_parts.h"
+static mu_stream s;
+static void write_steps(void)
 {
-    static mu_stream s;
-    float sample[MU_CHANNELS];
+    static float frame[MU_FULL_WIDTH];
     mu_decision decision;
-    mu_init(&s, 0);
-    while (fread(sample, sizeof sample, 1, stdin) && mu_push(&s, sample)) {
-        if (mu_current(&s, &decision)) {
-            fwrite(s.scores, sizeof s.scores, 1, stdout);
-            const int32_t newest = (s.frame_ring.oldest + MU_FRAME_ROWS - 1) % MU_FRAME_ROWS;
-            fwrite(s.frames + newest * MU_WIDTH, sizeof(float), MU_WIDTH, stdout);
-        }
+    while (mu_final(&s, &decision)) {
+        const int32_t newest = (s.stage_rings[0].oldest + MU_FRAME_ROWS - 1) % MU_FRAME_ROWS;
+        memcpy(frame, s.cells + newest * MU_FRAME_CELLS, MU_IS_PACKED ? 0 : sizeof frame);
+        fwrite(s.scores, sizeof s.scores, 1, stdout);
+        fwrite(frame, sizeof frame, 1, stdout);
     }
+}
+int main(int argc, char **argv)
+{
+    float sample[MU_CHANNELS];
+    (void)argv;
+    mu_init(&s, 0);
+    while (fread(sample, sizeof sample, 1, stdin) && mu_push(&s, sample))
+        write_steps();
+    if (argc > 1 && mu_flush(&s))
+        write_steps();
     return 0;
 }
 """
@@ -53,8 +64,19 @@ def probe(device, model, folder, samples, **options):
     export.save(model, folder, to="c", **options)
     (folder / "probe.c").write_text(PROBE)
     device.run(["cc", *f"-std=c99 {device.WARNINGS} {SANITIZED}".split(), "probe.c", *device.RECOGNISER, "-lm"], folder)
-    out, states = device.run(["./a.out"], folder, samples.astype(np.float32).tobytes()), model._model.gmm.states
-    return np.hsplit(np.frombuffer(out, np.float32).reshape(-1, states + model._model.front_end.width), [states])
+    return probe_again(device, model, folder, samples)
+
+
+def probe_again(device, model, folder, samples, *flush):
+    out, states = device.run(["./a.out", *flush], folder, samples.astype(np.float32).tobytes()), model._model.gmm.states
+    return np.hsplit(np.frombuffer(out, np.float32).reshape(-1, states + model._model.front_end.full_width), [states])
+
+
+def frames_of(model, samples):
+    """As `decode` computes them: for the whole recording at once."""
+    front_end, samples = model._model.front_end, samples.astype(np.float32)
+    raw = np.hstack([front_end.extractor(samples), front_end.waveform(samples)])
+    return front_end.finished(raw, front_end.normaliser)
 
 
 def changed(model, **parts):
@@ -247,6 +269,67 @@ def test_any_ensemble_scores_as_in_python(backbone, int8, device, study, tmp_pat
     assert scores == pytest.approx(expected, abs=0.1 if int8 else 1e-4)
 
 
+@pytest.mark.parametrize("int8", [False, True])
+def test_a_temporal_network_scores_as_in_python_to_the_last_frame(int8, each_temporal, device, tmp_path):
+    model, samples = each_temporal
+    network = model._model.network
+    assert network.is_temporal
+    probe(device, model, tmp_path, samples[:0], int8=int8)
+    for count in (12, 23, 64, len(samples)):
+        expected = network.scores(frames_of(model, samples[:count]))
+        scores = probe_again(device, model, tmp_path, samples[:count], "flush")[0]
+        assert scores == pytest.approx(expected, abs=0.15 if int8 else 2e-3)
+    assert expected.std(axis=0).mean() > 0.15
+
+
+@pytest.mark.parametrize("kind", ["plain", "causal", "lda"])
+def test_a_temporal_network_decides_as_in_python_across_gaps(kind, temporal, device, agree, tmp_path):
+    model, samples = temporal(kind)
+    model.save(build(device, model, tmp_path) / "the.model")
+    lines, lost = lines_of(samples), ",".join(["nan"] * 6)
+    lines[100:103] = [lost] * 3
+    lines[300:400] = lines[407:500] = lines[540:640] = [lost] * 100
+    said = agree(tmp_path, lines)
+    assert set(next(event["faults"] for event in said if "faults" in event)) >= {"bridged", "gap", "short"}
+    assert len({event["activity"] for event in said if event["event"] == "final"}) >= 3
+
+    stream, chunks = model.stream(), np.split(samples, [1, 3, 50, 51, 400])
+    finals = [decision for chunk in chunks for decision in stream.push(chunk).final] + stream.close().final
+    assert device.in_c(tmp_path, samples) == finals
+
+
+def in_other_units(model, samples, gain, zero):
+    """Only the front end, for a sensor that reads `zero + gain * x`. Its features say nothing, and could overflow."""
+    old, samples = model._model.front_end, (zero + gain * samples).astype(np.float32)
+    (sensor,), extractor = old.waveform.spec.sensors, old.extractor
+    sensor = sensor._replace(vectors=tuple(vector._replace(zero=(zero,) * 3) for vector in sensor.vectors))
+    waveform = Waveform(WaveformSpec(points=2, sensors=(sensor,)), extractor.channels, 100, extractor.hop)
+    columns = np.hstack([extractor(samples), waveform(samples)]).astype(float)
+    normaliser = Normaliser(*(numbers.astype(np.float32) for numbers in (columns.mean(axis=0), columns.std(axis=0))))
+    return changed(model, network=None, front_end=replace(old, waveform=waveform, normaliser=normaliser)), samples
+
+
+@pytest.mark.parametrize(("gain", "zero"), [(1, 0), (100, 2.0**15), (3e4, 2.0**23), (1e-9, 0), (1e25, 0)])
+def test_the_waveform_has_pythons_values_in_any_units(gain, zero, temporal, device, tmp_path):
+    model, samples = in_other_units(*temporal(), gain, zero)
+    width, frames = model._model.front_end.width, probe(device, model, tmp_path, samples)[1]
+    assert frames[:, width:] == pytest.approx(frames_of(model, samples)[: len(frames), width:], abs=1e-3)
+
+
+def test_running_means_survive_a_wild_sample_a_dead_sensor_and_a_slow_drift(temporal, device, tmp_path):
+    model, moving = temporal()
+    model = changed(model, network=None)
+    drifting = np.outer(1 + np.linspace(0, 1e-3, 40_000), [0.1, 0.2, 9.8, 0, 0, 0])  # by steps that a float would lose
+    wild = np.array([[1e30, -1e30, 1e30, -1e37, 1e37, 1e36]])
+    width = model._model.front_end.width
+    probe(device, model, tmp_path, moving[:0])
+    for parts in ((moving, drifting, moving), (0 * moving, moving, wild, *[moving] * 60)):
+        samples = np.vstack(parts)
+        frames = probe_again(device, model, tmp_path, samples, "flush")[1]
+        differences = np.abs(frames - frames_of(model, samples))[:, width:]
+        assert np.isfinite(frames).all() and np.quantile(differences.max(axis=1), 0.999) < 1e-3
+
+
 def test_a_week_costs_no_precision(device, study, tmp_path):
     """The first samples cost every path more than a week of ordinary ones would."""
     gmm = study.gmm._model.gmm
@@ -277,12 +360,15 @@ def test_names_stay_text(device, agree, tmp_path):
     assert said[0]["channels"] == [f"{name}x" for name in names]
 
 
-@pytest.mark.parametrize("kind", ["float32", "int8", "mixtures"])
-def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, emulator, noisy, tmp_path):
-    model, samples = noisy[0], noisy[1][:, [0, 1, 3]]
+@pytest.mark.parametrize(
+    ("kind", "int8"),
+    [*product(["dense", "plain"], [False, True]), ("mixtures", False), ("lda", True), ("no sensor", True)],
+)
+def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, int8, emulator, noisy, temporal, tmp_path):
+    model, samples = (noisy[0], noisy[1][:, [0, 1, 3]]) if kind in ("dense", "mixtures") else temporal(kind)
     if kind == "mixtures":
         model = changed(model, network=None)
-    needs = json.loads((build(emulator, model, tmp_path, "", int8=kind == "int8") / "footprint.json").read_text())
+    needs = json.loads((build(emulator, model, tmp_path, "", int8=int8) / "footprint.json").read_text())
     flash_bytes, _ = emulator.build_firmware(tmp_path, 128 * 1024, 32 * 1024)
     labels, counts = emulator.under_qemu(tmp_path, samples)
     assert labels == [decision[2:] for decision in emulator.in_c(tmp_path, samples)]
@@ -292,9 +378,19 @@ def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, emula
     assert 2 < counts["instructions"] / counts["steps"] / needs["operations_per_step"] < 40
 
 
+def test_a_temporal_network_of_64_channels_fits_a_small_device(emulator, temporal, tmp_path):
+    model, rng = temporal()[0], np.random.default_rng(0)
+    settings = NetworkSettings(backbone="tcn", channels=64).model_copy(update={"generator": (), "classifier": ()})
+    width, prior = model._model.front_end.full_width, model._model.network.prior
+    network = random_neural(settings, tuple(range(-40, 41)), width, prior, rng)
+    needs = json.loads(export.save(changed(model, network=network), tmp_path, to="c", int8=True).read_text())
+    emulator.build_firmware(tmp_path, 96 * 1024, 23 * 1024)  # or it does not link; 1 KB more is the stack
+    assert needs["operations"]["emissions"] == sum(x.weight.size for x in (*network.generator, *network.heads[0]))
+
+
 def test_the_page_runs(device, study, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    study.nn.save("hapt.model")
+    study.nn.save("tug.model")
     assert "multiply-adds per step" in manual.run("device.md", cli)
     (example,) = manual.blocks("device.md", "c")
     (tmp_path / "recogniser" / "example.c").write_text(example)

@@ -1,6 +1,7 @@
 import json
 import shutil
 from dataclasses import replace
+from itertools import pairwise
 
 import joblib
 import manual
@@ -11,8 +12,9 @@ import pytest
 import torch
 import world
 
-from motionunits import Corpus, Dictionary, Recognizer, export, train
-from motionunits.emissions.network import random_layers, random_neural
+from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Signal, export, plugins, train
+from motionunits.emissions.designs import random_neural
+from motionunits.emissions.layers import random_layers
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.export.network import onnx_model
 
@@ -25,6 +27,11 @@ def per_frame(alignment, recording, tier, frames):
     return labels.tolist()
 
 
+def without_retiming(model, **parts):
+    """An export has the graph, but not the durations by which `decode` then retimes cycles."""
+    return Recognizer(replace(model._model, durations={}, **parts))
+
+
 @pytest.fixture(scope="module")
 def hard():
     """A model with a filler and a projection, and a noisy session on which the weights matter."""
@@ -33,7 +40,7 @@ def hard():
     settings = world.SETTINGS | {"features.lda": {"dimensions": 3, "context_frames": 0}, "network.steps": 40}
     settings |= {"decoding": {"acoustic_scale": 0.3, "insertion_penalty": 2, "filler_bias": 1}}
     model = train(generator.sessions(gaps=True), dictionary, settings=settings)
-    return model, generator.sessions(["new"], takes=1, gaps=True)
+    return without_retiming(model), generator.sessions(["new"], takes=1, gaps=True)
 
 
 def test_saved_mixtures_decode_as_we_do(hard, tmp_path, caplog):
@@ -89,6 +96,131 @@ def test_onnx_scores_any_network_as_we_do(backbone, members):
     for length in (1, 3, 50):
         frames = rng.normal(0, 3, (length, 3)).astype(np.float32)
         assert runtime.run(["scores"], {"frames": frames})[0] == pytest.approx(network.scores(frames), abs=1e-3)
+
+
+def corpus_of(model, samples):
+    return Corpus([Recording("r", "new", Signal(samples, 100, model._model.front_end.extractor.channels))])
+
+
+def test_onnx_scores_a_temporal_network_as_we_do(each_temporal):
+    model, samples = each_temporal
+    frames, exported = export.frames(model, corpus_of(model, samples))["r"], export.to_onnx(model)
+    onnx.checker.check_model(exported, full_check=True)
+    runtime = onnxruntime.InferenceSession(exported.SerializeToString())
+    for length in (1, 3, 30, len(frames)):
+        (scores,) = runtime.run(["scores"], {"frames": frames[:length]})
+        assert scores == pytest.approx(model._model.network.scores(frames[:length]), abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["plain", "lda"])
+def test_the_mixtures_take_the_frames_of_a_temporal_network(kind, temporal):
+    model, samples = temporal(kind)
+    corpus, states = corpus_of(model, samples), export.describe(model)["states"]
+    mixtures = without_retiming(model, network=None, front_end=model._model.front_end.plain)
+    frames = export.frames(model, corpus)["r"]
+    assert frames.shape[1] > export.frames(mixtures, corpus)["r"].shape[1]
+    expected = per_frame(mixtures.decode(corpus), "r", "unit", len(frames))
+    for path in (export.to_hmmlearn(model).predict(frames), export.to_pomegranate(model).viterbi(frames[None])[0]):
+        assert [states[state]["unit"] for state in path] == expected
+
+
+def upright_channels(samples, sensor, facts):
+    """The equations of the manual."""
+    front_end, waveform = facts["front_end"], facts["front_end"]["waveform"]
+
+    def vector(kind):
+        return samples[:, list(map(front_end["channels"].index, sensor[kind]["channels"]))] - sensor[kind]["zero"]
+
+    def mean(x, span_s):
+        means = [0]
+        for n, value in enumerate(x, 1):
+            means.append(means[-1] + (value - means[-1]) / min(n, max(span_s * front_end["rate_hz"], 1)))
+        return np.array(means[1:])
+
+    def dot(x, y):
+        return (x * y).sum(axis=1, keepdims=True)
+
+    def size(x):
+        return np.sqrt(dot(x, x))
+
+    def level(x):
+        return x - dot(x, d) * d
+
+    a = vector("acc")
+    d = mean(a, waveform["down_s"]) / size(mean(a, waveform["down_s"]))
+    quick, slow = (mean(size(a), span_s) for span_s in waveform["push_s"])
+    waves = {"acc_down": dot(a, d), "acc_level": size(level(a)), "push": quick / slow - 1}
+    if "gyro" in sensor:
+        w = level(vector("gyro"))
+        u = level(mean(w * size(w) ** 2, waveform["swing_s"]))
+        u /= size(u)
+        v = np.cross(d, u)
+        waves |= {"gyro_down": dot(vector("gyro"), d), "gyro_level": size(w), "gyro_swing": dot(w, u)}
+        waves |= {"gyro_across": dot(w, v), "acc_swing": dot(a, u), "acc_across": dot(a, v)}
+    return {f"{sensor['name']}/{name}": wave[:, 0] for name, wave in waves.items()}
+
+
+@pytest.mark.parametrize("kind", ["plain", "lda", "no gyroscope"])
+def test_the_json_alone_rebuilds_the_waveform(kind, temporal):
+    model, samples = temporal(kind)
+    facts = json.loads(json.dumps(export.describe(model)))
+    front_end, waveform = facts["front_end"], facts["front_end"]["waveform"]
+    assert facts["motionunits_export"] == 2 and len(front_end["normaliser"]["mean"]) == len(front_end["features"])
+    hop, (sensor,) = waveform["edges"][-1], waveform["sensors"]
+    padded = np.pad(samples.astype(float), [(0, -len(samples) % hop), (0, 0)], "edge")
+    waves = dict(zip(front_end["channels"], padded.T, strict=True)) | upright_channels(padded, sensor, facts)
+    columns = []
+    for low, high in pairwise(waveform["edges"]):
+        for name in waveform["waves"]:
+            means = waves[name].reshape(-1, hop)[:, low:high].mean(axis=1)
+            columns.append(np.arcsinh(waveform["push_gain"] * means) if name.endswith("/push") else means)
+    scaled = (np.transpose(columns) - waveform["normaliser"]["mean"]) / waveform["normaliser"]["scale"]
+    limit, frames = front_end["normaliser"]["limit"], export.frames(model, corpus_of(model, samples))["r"]
+    assert frames[:, -len(waveform["columns"]) :] == pytest.approx(scaled.clip(-limit, limit), abs=1e-3)
+
+
+def test_frames_without_a_waveform_keep_version_1(study):
+    facts = export.describe(study.nn)
+    assert facts["motionunits_export"] == 1 and "waveform" not in facts["front_end"]
+
+
+@pytest.mark.parametrize("kind", ["plain", "causal"])
+def test_the_context_has_every_frame_that_a_score_depends_on(kind, temporal):
+    model, samples = temporal(kind)
+    frames, network = export.frames(model, corpus_of(model, samples))["r"].copy(), model._model.network
+    frames[60] = np.nan
+    assert sorted(60 - np.flatnonzero(np.isnan(network.scores(frames)[:, 0]))) == export.describe(model)["context"]
+
+
+class Stacked(torch.nn.Sequential):
+    def __init__(self, context, width):
+        super().__init__(torch.nn.Flatten(), torch.nn.Linear(context * width, 8))
+
+
+class OverTime(torch.nn.Conv1d):
+    def __init__(self, channels):
+        super().__init__(channels, 8, 3, padding=1)
+
+
+@pytest.mark.parametrize(("register", "module"), [(plugins.backbone, Stacked), (plugins.temporal, OverTime)])
+def test_the_remedy_for_a_plugged_in_module_works(register, module, study, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(plugins, "_REGISTRY", {})
+    register(module)
+    settings = world.SETTINGS | {"network.backbone": f"plugin.{module.__name__}", "network.steps": 20}
+    settings |= {f"adaptation.{name}": 2 for name in ("warm_up_steps", "steps", "student_steps", "rounds")}
+    model = train(study.corpus, world.dictionary(), settings=settings, subjects=["s1"])
+    model.save(tmp_path / "plugged.model")
+    remedies = set()
+    for to in ("onnx", "c"):
+        with pytest.raises(InputError, match=f"plugin.{module.__name__}") as refusal:
+            export.save(model, tmp_path / to, to=to)
+        remedies |= {problem.remedy for problem in refusal.value.problems}
+    (remedy,), corpus = remedies, study.folder / "corpus"
+    paths = {"MODEL": tmp_path / "plugged.model", "TARGET": corpus, "CORPUS": corpus, "NEW": tmp_path / "new.model"}
+    cli(*(paths.get(word, word) for word in remedy.split("'")[1].split()[1:]), "--subjects", "s4")
+    plugins._REGISTRY.clear()
+    for to in ("onnx", "c"):
+        export.save(Recognizer.load(paths["NEW"]), tmp_path / to, to=to)
 
 
 @pytest.mark.parametrize("to", ["hmmlearn", "pomegranate", "onnx"])

@@ -12,6 +12,9 @@ from motionunits.errors import InputError, Problem, raise_any
 from motionunits.export.c import emissions, front_end
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of, string, unsigned
+from motionunits.export.c.stages import add_stages, stages_of
+from motionunits.export.c.waveform import UPRIGHT_FLOATS
+from motionunits.export.plugged_in import module_problems
 from motionunits.model.model import Model
 from motionunits.signals import units
 from motionunits.signals.read_options import ReadOptions
@@ -19,7 +22,8 @@ from motionunits.signals.timing.resampling import longest_step
 
 _CODE_BYTES = 5700  # with libm's part, on a Cortex-M4 at -O2
 _AUTOREGRESSION_BYTES = 4000  # more, with the other families and arithmetic in double precision
-_COUNTER_BYTES = 100  # the fields of mu_stream before its arrays
+_WAVEFORM_BYTES, _UPRIGHT_BYTES, _STAGES_BYTES = 500, 1500, 700  # more, for each of those parts
+_COUNTER_BYTES = 84  # the fields of mu_stream before its arrays
 _MOST_RAM_BYTES = 2**28
 
 
@@ -32,7 +36,7 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
     extractor, network, graph = model.front_end.extractor, model.network, model.loop.graph
     lag = int(lag_s / extractor.hop_s + 1e-6)
-    frame_rows, frames_ahead, context = front_end.ring(model.network.offsets if model.network else (0,))
+    stages = stages_of(network, model.front_end.full_width)
     most_inputs = emissions.most_inputs(network) if network else 1
     types = {
         "weight": "int8_t" if int8 else "float",
@@ -49,11 +53,11 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     costs = {"features": front_end.add_features(source, model.front_end)}
     costs["projection"] = front_end.add_projection(source, model.front_end)
     source.section("Emissions")
-    source.define(frame_rows=frame_rows, frames_ahead=frames_ahead, context=len(context), emissions=model.gmm.states)
+    source.define(emissions=model.gmm.states)
     source.define(int8=int(int8), most_inputs=most_inputs, lowest_logit=f"({real(LOWEST_LOGIT)})")
-    source.numbers("int32_t", "mu_context_rows", context)
+    rings = add_stages(source, stages, is_packed=int8 and len(stages) > 1)
     if network:
-        costs["emissions"] = emissions.add_network(source, network, model.front_end.width, int8)
+        costs["emissions"] = emissions.add_network(source, network, stages, int8)
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
@@ -62,13 +66,12 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     source.define(work=work)
 
     arrays = most_inputs * size_of(types["input"]) + (lag + 1) * graph.nodes * size_of(types["choice"])
-    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + arrays) // 8)
+    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + arrays) // 8)
     if ram > _MOST_RAM_BYTES:
         raise InputError("lag_s", f"a lag of {lag_s:g} s needs {ram // 2**20:,} MB of RAM", "Give a shorter one.")
-    is_double = any(feature.name == "ar6" for group in extractor.groups for feature in group.features)
     footprint = {
         "weights": "int8" if int8 else "float32",
-        "flash_bytes": source.flash_bytes + _CODE_BYTES + is_double * _AUTOREGRESSION_BYTES,
+        "flash_bytes": source.flash_bytes + _code_bytes(model),
         "constant_bytes": source.flash_bytes,
         "ram_bytes": ram,
         "operations_per_step": sum(cost.operations for cost in costs.values()),
@@ -87,10 +90,7 @@ def _obstacles(model: Model, lag_s: float, int8: bool) -> Iterator[Problem]:
     if lag_s is None or lag_s == math.inf:
         yield Problem("lag_s", "a lag with no limit needs memory with no limit", "Give a number of seconds.")
     yield from front_end.features_without_twins(model.front_end.extractor)
-    if model.network and model.network.backbone:
-        cause = f"the torch module {model.network.backbone.name} has no twin in C"
-        remedy = "Export a built-in student, from 'motionunits adapt --method tsl --set network.backbone=dense'."
-        yield Problem("network.backbone", cause, remedy)
+    yield from module_problems(model, "network.backbone", "the torch module {} has no twin in C")
     if int8 and not model.network:
         yield Problem("int8", "it is for a network's weights, and this model has mixtures", "Export without --int8.")
 
@@ -130,12 +130,23 @@ def _add_graph(source: Source, model: Model, types: dict[str, str]) -> Cost:
 
 
 def _state_floats(model: Model) -> int:
-    """Those of the three rings, the scores and the path weights."""
-    extractor, projection = model.front_end.extractor, model.front_end.projection
+    """Those of the rings of samples and features, the running means, the scores and the path weights."""
+    extractor, projection, waveform = model.front_end.extractor, model.front_end.projection, model.front_end.waveform
     samples = (extractor.hop + sum(extractor.margin)) * len(extractor.channels)
-    features = front_end.ring(projection.offsets.tolist() if projection else [0])[0] * len(extractor.names)
-    frames = front_end.ring(model.network.offsets if model.network else (0,))[0] * model.front_end.width
-    return samples + features + frames + model.gmm.states + model.loop.graph.nodes
+    rows = front_end.ring(projection.offsets.tolist() if projection else [0])[0]
+    means = UPRIGHT_FLOATS * len(waveform.columns) if waveform else 0
+    return samples + rows * len(model.front_end.normaliser.mean) + means + model.gmm.states + model.loop.graph.nodes
+
+
+def _code_bytes(model: Model) -> int:
+    groups, waveform = model.front_end.extractor.groups, model.front_end.waveform
+    return (
+        _CODE_BYTES
+        + _AUTOREGRESSION_BYTES * any(feature.name == "ar6" for group in groups for feature in group.features)
+        + _WAVEFORM_BYTES * bool(waveform)
+        + _UPRIGHT_BYTES * bool(waveform and waveform.columns)
+        + _STAGES_BYTES * bool(model.network and model.network.is_temporal)
+    )
 
 
 def _files(source: Source) -> dict[str, str]:

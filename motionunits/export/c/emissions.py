@@ -1,6 +1,6 @@
 """The constants of a network or of Gaussian mixtures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from motionunits.emissions.layers import Layer
 from motionunits.emissions.neural import Neural
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces
+from motionunits.export.c.stages import Stage
 
 _INT8_MAX = 127
 
@@ -29,22 +30,22 @@ class _Placed(NamedTuple):
 
 
 def add_mixtures(source: Source, gmm: Gmm) -> Cost:
-    source.define(layers=0)
+    source.define(layers=0, has_residuals=0)
     source.numbers("int32_t", "mu_first_gaussian", gmm.first)
     source.numbers("float", "mu_gaussians", gmm.projection)
     return Cost(gmm.projection.shape[1] + int(np.diff(gmm.first).max()), gmm.projection.size)
 
 
-def add_network(source: Source, network: Neural, width: int, int8: bool) -> Cost:
-    inputs = len(network.offsets) * width
-    layers = list(_placed(network, inputs))
-    sizes = [inputs, 0, 0]
+def add_network(source: Source, network: Neural, stages: Sequence[Stage], int8: bool) -> Cost:
+    layers = list(_placed(network, stages))
+    sizes = [max(stage.inputs for stage in stages), 0, 0]
     for placed in layers:
         sizes[placed.writes] = max(sizes[placed.writes], placed.outputs)
     slots = [0, sizes[0], sizes[0] + sizes[1]]
-    source.define(layers=len(layers), members=network.members)
+    has_residuals = any(placed.layer.residual for placed in layers)
+    source.define(layers=len(layers), members=network.members, has_residuals=int(has_residuals))
     rows = [_layer(source, f"layer{i}", placed, slots, int8) for i, placed in enumerate(layers)]
-    source.records("mu_layer", "mu_layers", rows, 28 + 3 * POINTER_BYTES)
+    source.records("mu_layer", "mu_layers", rows, 28 + 8 * has_residuals + 3 * POINTER_BYTES)
     with np.errstate(divide="ignore"):
         source.numbers("float", "mu_log_prior", np.log(network.prior))
     return Cost(sum(sizes), sum(placed.layer.weight.size * placed.positions for placed in layers))
@@ -54,8 +55,14 @@ def most_inputs(network: Neural) -> int:
     return max(layer.weight.shape[2] for layers in (network.generator, *network.heads) for layer in layers)
 
 
-def _placed(network: Neural, inputs: int) -> Iterator[_Placed]:
-    generator = list(_chain(network.generator, 1, inputs, 0, (1, 0)))
+def _placed(network: Neural, stages: Sequence[Stage]) -> Iterator[_Placed]:
+    """Each stage finds its stacked rows in slot 0."""
+    stops = [*(stage.first_layer for stage in stages[1:]), len(network.generator)]
+    generator = [
+        placed
+        for stage, stop in zip(stages, stops, strict=True)
+        for placed in _chain(network.generator[stage.first_layer : stop], 1, stage.inputs, 0, (1, 0))
+    ]
     yield from generator
     last = generator[-1]
     for head in network.heads:  # each reads the generator's slot, so none may write it
@@ -75,10 +82,17 @@ def _layer(source: Source, name: str, placed: _Placed, slots: list[int], int8: b
     if int8:
         steps = np.maximum(np.abs(weight).max(axis=1, keepdims=True), 1e-30) / _INT8_MAX
         weight, scales = np.round(weight / steps), source.numbers("float", f"{name}_scales", steps)
+    outputs = placed.layer.bias.shape[1]
+    residual = (
+        [f".residuals = {outputs}, .first_residual = {placed.layer.taps.index(0) * outputs}"]
+        if placed.layer.residual
+        else []
+    )
     return braces(
         f".groups = {placed.groups}, .rows = {len(weight) // placed.groups}",
         f".inputs = {weight.shape[1]}, .positions = {placed.positions}",
         f".from = {slots[placed.reads]}, .to = {slots[placed.writes]}",
+        *residual,
         f".is_output = {int(placed.layer.norm is None)},\n     .scales = {scales}",
         f".weights = {source.numbers('int8_t' if int8 else 'float', f'{name}_weights', weight)}",
         f".biases = {source.numbers('float', f'{name}_biases', bias)}",

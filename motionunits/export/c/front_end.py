@@ -7,6 +7,7 @@ import numpy as np
 
 from motionunits.errors import Problem
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real
+from motionunits.export.c.waveform import add_waveform
 from motionunits.features import kernels
 from motionunits.features.extractor import Extractor, Group
 from motionunits.features.frontend import LIMIT, FrontEnd
@@ -68,7 +69,8 @@ def add_features(source: Source, front_end: FrontEnd) -> Cost:
     source.numbers("float", "mu_mean", front_end.normaliser.mean)
     source.numbers("float", "mu_deviation", front_end.normaliser.scale)
     widest = max(len(group.taper) for group in groups)
-    return Cost(len(extractor.names) + widest + widest // 2 + 1, sum(map(_operations, groups)))
+    work = max(len(extractor.names) + widest + widest // 2 + 1, len(front_end.normaliser.mean))
+    return Cost(work, sum(map(_operations, groups)) + add_waveform(source, front_end.waveform))
 
 
 def add_projection(source: Source, front_end: FrontEnd) -> Cost:
@@ -82,7 +84,7 @@ def add_projection(source: Source, front_end: FrontEnd) -> Cost:
         return Cost(0, 0)
     source.numbers("int32_t", "mu_projection_rows", stacked)
     source.numbers("float", "mu_projection", projection.matrix.T)
-    return Cost(sum(projection.matrix.shape), projection.matrix.size)
+    return Cost(len(projection.matrix) + front_end.full_width, projection.matrix.size)
 
 
 def _flags(groups: Sequence[Group]) -> str:

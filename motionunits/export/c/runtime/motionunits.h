@@ -42,15 +42,30 @@ typedef struct {
     int32_t is_filled;
 } mu_ring;
 
+/* A running mean, and what rounding has taken from it. */
+typedef struct {
+    float value, remainder;
+} mu_running_mean;
+
+typedef struct {
+    float count; /* of samples. It stops at 2^24, long after it has ceased to matter. */
+    mu_running_mean down[3], quick, slow;
+    mu_running_mean swing[3]; /* in cubes of swing_unit */
+    float swing_unit;
+} mu_upright;
+
 /* All state and working memory. Its fields are private. */
 typedef struct {
     uint64_t received, searched, decided;
     int32_t lag, newest_row, leader, leading_form, latest_form, final_state;
     bool has_current, has_final, final_begins, is_flushed;
-    mu_ring sample_ring, feature_ring, frame_ring;
+    mu_ring sample_ring, feature_ring, stage_rings[MU_STAGES];
+#if MU_SENSORS
+    mu_upright upright[MU_SENSORS];
+#endif
     float samples[MU_SAMPLE_ROWS * MU_CHANNELS];
-    float features[MU_FEATURE_ROWS * MU_FEATURES];
-    float frames[MU_FRAME_ROWS * MU_WIDTH];
+    float features[MU_FEATURE_ROWS * (MU_FEATURES + MU_POINTS * MU_WAVES)];
+    mu_cell cells[MU_CELLS]; /* the rows of every stage, and first the frames */
     float scores[MU_EMISSIONS];
     float best[MU_NODES];
     float work[MU_WORK];

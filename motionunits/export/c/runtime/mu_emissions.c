@@ -28,17 +28,22 @@ float mu_dot(const float *a, const float *b, int32_t count)
 #if MU_LAYERS
 #if MU_INT8
 
+float mu_round(const float *x, int32_t count, int32_t stride, int32_t most, int16_t *rounded)
+{
+    float largest = 1e-6f;
+    for (int32_t i = 0; i < count; i++)
+        largest = fabsf(x[i * stride]) > largest ? fabsf(x[i * stride]) : largest;
+    const float steps = (float)most / largest;
+    for (int32_t i = 0; i < count; i++)
+        rounded[i] = (int16_t)(x[i * stride] * steps + (x[i * stride] < 0 ? -0.5f : 0.5f));
+    return 1 / steps;
+}
+
 /* Round inputs to 16 bits, or to as many as keep a row's sum within 32. Returns the size of one step. */
 static float gather(const float *x, int32_t count, int32_t stride, mu_input *inputs)
 {
     const int32_t room = INT32_MAX / INT8_MAX / count;
-    float largest = 1e-6f;
-    for (int32_t i = 0; i < count; i++)
-        largest = fabsf(x[i * stride]) > largest ? fabsf(x[i * stride]) : largest;
-    const float steps = (float)(room < INT16_MAX ? room : INT16_MAX) / largest;
-    for (int32_t i = 0; i < count; i++)
-        inputs[i] = (mu_input)(x[i * stride] * steps + (x[i * stride] < 0 ? -0.5f : 0.5f));
-    return 1 / steps;
+    return mu_round(x, count, stride, room < INT16_MAX ? room : INT16_MAX, inputs);
 }
 
 static float weigh(const mu_layer *layer, int32_t row, const mu_input *inputs)
@@ -87,6 +92,33 @@ static void relu6(float *x, int32_t count)
     }
 }
 
+/* Returns how many outputs the layer has. */
+static int32_t run(const mu_layer *layer, mu_stream *stream)
+{
+    const int32_t outputs = layer->groups * layer->rows * layer->positions;
+    float *y = stream->work + layer->to;
+    apply(layer, stream->work, stream->inputs);
+    if (!layer->is_output)
+        relu6(y, outputs);
+#if MU_HAS_RESIDUALS
+    const float *x = stream->work + layer->from + layer->first_residual;
+    for (int32_t i = 0; layer->residuals && i < outputs; i++)
+        y[i] += x[i / layer->rows * layer->inputs + i % layer->residuals];
+#endif
+    return outputs;
+}
+
+#if MU_STAGES > 1
+
+const float *mu_hidden(mu_stream *stream, int32_t first_layer, int32_t stop)
+{
+    for (int32_t layer = first_layer; layer < stop; layer++)
+        run(mu_layers + layer, stream);
+    return stream->work + mu_layers[stop - 1].to;
+}
+
+#endif
+
 static void add_softmax(float *logits, float *posteriors)
 {
     float top = logits[0], total = 0;
@@ -101,18 +133,15 @@ static void add_softmax(float *logits, float *posteriors)
 }
 
 /* The members' mean posterior over the prior. A state that was never trained scores 0. */
-void mu_score(mu_stream *stream)
+void mu_score(mu_stream *stream, int32_t first_layer)
 {
     float *scores = stream->scores;
     memset(stream->scores, 0, sizeof stream->scores);
-    for (const mu_layer *layer = mu_layers; layer < mu_layers + MU_LAYERS; layer++) {
-        const int32_t outputs = layer->groups * layer->rows * layer->positions;
-        apply(layer, stream->work, stream->inputs);
+    for (const mu_layer *layer = mu_layers + first_layer; layer < mu_layers + MU_LAYERS; layer++) {
+        const int32_t outputs = run(layer, stream);
         if (layer->is_output)
             for (int32_t first = 0; first < outputs; first += MU_EMISSIONS)
                 add_softmax(stream->work + layer->to + first, scores);
-        else
-            relu6(stream->work + layer->to, outputs);
     }
     for (int32_t i = 0; i < MU_EMISSIONS; i++)
         scores[i] = isinf(mu_log_prior[i]) ? 0 : logf(scores[i] / MU_MEMBERS) - mu_log_prior[i];
@@ -120,8 +149,9 @@ void mu_score(mu_stream *stream)
 
 #else
 
-void mu_score(mu_stream *stream)
+void mu_score(mu_stream *stream, int32_t first_layer)
 {
+    (void)first_layer;
     enum { TERMS = 2 * MU_WIDTH + 1 };
     float *x = stream->work, *densities = x + TERMS;
     for (int32_t i = 0; i < MU_WIDTH; i++)

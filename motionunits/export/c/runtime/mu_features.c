@@ -1,4 +1,4 @@
-/* From a window of samples to normalised features. */
+/* From the ring of samples to a frame's normalised columns: window features, and then the waveform. */
 #include "mu_parts.h"
 
 enum { AR_ORDER = 6 };
@@ -158,7 +158,173 @@ static void compute(const mu_group *group, float *x, float *values)
         autoregression(x, group->width, values);
 }
 
-void mu_extract(mu_stream *stream, float features[MU_FEATURES])
+#if MU_POINTS
+
+static const float LARGEST = FLT_MAX / 16; /* of a sample, so that no difference or length of a vector overflows */
+
+/* A sample of the present hop. */
+static const float *sample_at(const mu_stream *stream, int32_t t)
+{
+    enum { BEFORE = MU_SAMPLE_ROWS - MU_HOP - MU_SAMPLES_AHEAD };
+    return stream->samples + (stream->sample_ring.oldest + BEFORE + t) % MU_SAMPLE_ROWS * MU_CHANNELS;
+}
+
+#if MU_SENSORS
+
+static const float TINY = 1e-30f;       /* is added to a length that divides */
+static const float LEAST_UNIT = 1e-18f; /* of the swing. Its cube is nothing beside TINY. */
+
+static float dot(const float a[3], const float b[3])
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+/* No square leaves the range of a float. */
+static float length_of(const float v[3])
+{
+    const float size = fabsf(v[0]) + fabsf(v[1]) + fabsf(v[2]) + FLT_MIN;
+    const float scaled[3] = {v[0] / size, v[1] / size, v[2] / size};
+    return size * root(dot(scaled, scaled));
+}
+
+static void to_direction(float v[3], float tiny)
+{
+    const float length = length_of(v) + tiny;
+    for (int32_t axis = 0; axis < 3; axis++)
+        v[axis] /= length;
+}
+
+/* Take from a vector its part along `down`, and return that part. */
+static float make_level(float v[3], const float down[3])
+{
+    const float along = dot(v, down);
+    for (int32_t axis = 0; axis < 3; axis++)
+        v[axis] -= along * down[axis];
+    return along;
+}
+
+/* A plain mean of the first `span` samples, and then an exponential one. Steps too small for it are saved up. */
+static float follow(mu_running_mean *mean, float x, float count, float span)
+{
+    const float step = (x - mean->value - mean->remainder) / (count < span ? count : span) + mean->remainder;
+    const float value = mean->value + step;
+    mean->remainder = step - (value - mean->value);
+    return mean->value = value;
+}
+
+static void scale_swing_unit(mu_upright *state, float factor)
+{
+    const float inverse_cube = 1 / (factor * factor * factor);
+    state->swing_unit *= factor;
+    for (int32_t axis = 0; axis < 3; axis++) {
+        state->swing[axis].value *= inverse_cube;
+        state->swing[axis].remainder *= inverse_cube;
+    }
+}
+
+/* Cubes outgrow a float, so their unit follows the signal. It moves by powers of two, which round nothing. */
+static void fit_swing_unit(mu_upright *state, float speed)
+{
+    const mu_running_mean *swing = state->swing;
+    if (state->swing_unit < LEAST_UNIT)
+        state->swing_unit = LEAST_UNIT;
+    while (speed > state->swing_unit)
+        scale_swing_unit(state, 4);
+    while (state->swing_unit > LEAST_UNIT && 4 * speed < state->swing_unit &&
+           fabsf(swing[0].value) + fabsf(swing[1].value) + fabsf(swing[2].value) < 1.0f / 64)
+        scale_swing_unit(state, 0.25f);
+}
+
+static void read_vector(const mu_sensor *sensor, int32_t vector, const float *sample, float v[3])
+{
+    for (int32_t axis = 0; axis < 3; axis++)
+        v[axis] = clip(sample[sensor->channels[vector][axis]] - sensor->zeros[vector][axis], LARGEST);
+}
+
+static void add_rotation(mu_upright *state, float gyro[3], const float acc[3], const float down[3], float share,
+                         float *means)
+{
+    means[MU_WAVE_GYRO_DOWN] += share * make_level(gyro, down);
+    const float speed = length_of(gyro);
+    fit_swing_unit(state, speed);
+    const float unit = state->swing_unit, power = (speed / unit) * (speed / unit);
+    float swing[3], across[3];
+    for (int32_t axis = 0; axis < 3; axis++)
+        swing[axis] = follow(state->swing + axis, gyro[axis] / unit * power, state->count, MU_SWING_SAMPLES);
+    make_level(swing, down);
+    to_direction(swing, TINY / unit / unit / unit + FLT_MIN);
+    across[0] = down[1] * swing[2] - down[2] * swing[1];
+    across[1] = down[2] * swing[0] - down[0] * swing[2];
+    across[2] = down[0] * swing[1] - down[1] * swing[0];
+    means[MU_WAVE_GYRO_LEVEL] += share * speed;
+    means[MU_WAVE_GYRO_SWING] += share * dot(gyro, swing);
+    means[MU_WAVE_GYRO_ACROSS] += share * dot(gyro, across);
+    means[MU_WAVE_ACC_SWING] += share * dot(acc, swing);
+    means[MU_WAVE_ACC_ACROSS] += share * dot(acc, across);
+}
+
+/* Add `share` of one sample's upright channels to their means. */
+static void add_upright(const mu_sensor *sensor, mu_upright *state, const float *sample, float share, float *means)
+{
+    float acc[3], gyro[3], down[3];
+    read_vector(sensor, 0, sample, acc);
+    state->count++;
+    for (int32_t axis = 0; axis < 3; axis++)
+        down[axis] = follow(state->down + axis, acc[axis], state->count, MU_DOWN_SAMPLES);
+    to_direction(down, TINY);
+    const float size = length_of(acc);
+    const float quick = follow(&state->quick, size, state->count, MU_QUICK_SAMPLES);
+    const float slow = follow(&state->slow, size, state->count, MU_SLOW_SAMPLES);
+    means[MU_WAVE_PUSH] += share * ((quick - slow + (state->quick.remainder - state->slow.remainder)) / (slow + TINY));
+    if (sensor->has_gyroscope) {
+        read_vector(sensor, 1, sample, gyro);
+        add_rotation(state, gyro, acc, down, share, means);
+    }
+    means[MU_WAVE_ACC_DOWN] += share * make_level(acc, down);
+    means[MU_WAVE_ACC_LEVEL] += share * length_of(acc);
+}
+
+/* asinhf would bring more of libm into the flash. */
+static float arcsinh(float x)
+{
+    const float size = logf(fabsf(x) + root(x * x + 1));
+    return x < 0 ? -size : size;
+}
+
+#endif
+
+/* The mean of each wave over the samples of a hop from `low` to before `high`. */
+static void part_means(mu_stream *stream, int32_t low, int32_t high, float means[MU_WAVES])
+{
+    const float share = 1 / (float)(high - low), *first = sample_at(stream, low);
+    memset(means, 0, MU_WAVES * sizeof *means);
+    for (int32_t t = low; t < high; t++) {
+        const float *sample = sample_at(stream, t);
+        for (int32_t channel = 0; channel < MU_CHANNELS; channel++) /* about the first, as in the moments */
+            means[channel] += share * (clip(sample[channel], LARGEST) - clip(first[channel], LARGEST));
+#if MU_SENSORS
+        for (int32_t i = 0; i < MU_SENSORS; i++)
+            add_upright(mu_sensors + i, stream->upright + i, sample, share, means + mu_sensors[i].first);
+#endif
+    }
+    for (int32_t channel = 0; channel < MU_CHANNELS; channel++)
+        means[channel] += clip(first[channel], LARGEST);
+#if MU_SENSORS
+    for (int32_t i = 0; i < MU_SENSORS; i++) {
+        float *push = means + mu_sensors[i].first + MU_WAVE_PUSH;
+        *push = arcsinh(MU_PUSH_GAIN * *push);
+    }
+#endif
+}
+
+#endif
+
+static float normalised(float value, int32_t column)
+{
+    return clip((value - mu_mean[column]) / mu_deviation[column], MU_LIMIT);
+}
+
+void mu_extract(mu_stream *stream, float columns[MU_COLUMNS])
 {
     float *window = stream->work + MU_FEATURES, values[MU_VALUES];
     int32_t column = 0;
@@ -171,8 +337,14 @@ void mu_extract(mu_stream *stream, float features[MU_FEATURES])
                 value = isnan(value) ? 0 : clip(value, FLT_MAX);
                 if (group->features[k].is_log)
                     value = logf(fabsf(value) + group->log_floor);
-                features[column] = clip((value - mu_mean[column]) / mu_deviation[column], MU_LIMIT);
+                columns[column] = normalised(value, column);
             }
         }
     }
+#if MU_POINTS
+    for (int32_t part = 0; part < MU_POINTS; part++)
+        part_means(stream, mu_part_edges[part], mu_part_edges[part + 1], columns + MU_FEATURES + part * MU_WAVES);
+    for (; column < MU_COLUMNS; column++)
+        columns[column] = normalised(columns[column], column);
+#endif
 }

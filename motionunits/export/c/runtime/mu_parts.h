@@ -1,4 +1,4 @@
-/* What the parts of the recogniser share: the tables of mu_model.c, and one function for each stage. */
+/* What the parts of the recogniser share: the tables of mu_model.c, and the functions that each calls in another. */
 #ifndef MU_PARTS_H
 #define MU_PARTS_H
 
@@ -42,7 +42,41 @@ typedef struct {
 } mu_group;
 
 extern const mu_group mu_groups[MU_GROUPS];
-extern const float mu_mean[MU_FEATURES], mu_deviation[MU_FEATURES];
+
+/* The waveform. Its columns follow the features, before a projection and after it. */
+
+enum {
+    MU_WAVE_COLUMNS = MU_POINTS * MU_WAVES,
+    MU_COLUMNS = MU_FEATURES + MU_WAVE_COLUMNS,
+    MU_FULL_WIDTH = MU_WIDTH + MU_WAVE_COLUMNS
+};
+
+typedef struct {
+    int32_t first; /* of its upright channels, among the waves */
+    int32_t has_gyroscope;
+    int32_t channels[2][3]; /* of the accelerometer, and of the gyroscope */
+    float zeros[2][3];
+} mu_sensor;
+
+extern const mu_sensor mu_sensors[];
+extern const int32_t mu_part_edges[MU_POINTS + 1]; /* in samples, from the start of a hop */
+extern const float mu_mean[MU_COLUMNS], mu_deviation[MU_COLUMNS];
+
+/* Rings. */
+
+/* A ring gives a step for every `step` rows, once `after` more have come. */
+typedef struct {
+    int32_t rows, row_bytes, step, after;
+} mu_layout;
+
+/* A ring of frames or of a layer's outputs, and the layers that read it, up to those of the next stage. */
+typedef struct {
+    mu_layout shape;
+    int32_t first_cell, columns, first_layer, tap_count;
+    const int32_t *taps;
+} mu_stage;
+
+extern const mu_stage mu_later_stages[]; /* all but that of the frames */
 
 /* The rows that are stacked, counted from the oldest in their ring. */
 extern const int32_t mu_projection_rows[], mu_context_rows[MU_CONTEXT];
@@ -55,6 +89,9 @@ typedef struct {
     int32_t groups, rows, inputs, positions;
     int32_t from, to;  /* places in the working memory */
     int32_t is_output; /* logits, of one member after another; or else ReLU6 */
+#if MU_HAS_RESIDUALS
+    int32_t residuals, first_residual; /* the inputs that are added to each member's outputs */
+#endif
     const mu_weight *weights;
     const float *scales; /* of each row of int8 weights */
     const float *biases;
@@ -83,15 +120,21 @@ extern const mu_label mu_state_emission[MU_STATES], mu_state_form[MU_STATES];
 extern const mu_form mu_forms[MU_FORMS];
 extern const char *const mu_emission_unit[MU_EMISSIONS];
 
-/* The stages. */
+/* The parts. */
 
-/* Normalised features of the samples in the ring. */
-void mu_extract(mu_stream *stream, float features[MU_FEATURES]);
+/* Normalised features and waveform of the samples in the ring. Call it once for each hop. */
+void mu_extract(mu_stream *stream, float columns[MU_COLUMNS]);
 
 float mu_dot(const float *a, const float *b, int32_t count);
 
-/* From the stacked frames at the start of the working memory to `scores`. */
-void mu_score(mu_stream *stream);
+/* Round numbers to 16 bits, at most `most` in size. Returns the size of one step. Only with int8 weights. */
+float mu_round(const float *x, int32_t count, int32_t stride, int32_t most, int16_t *rounded);
+
+/* From the stacked rows at the start of the working memory, through the layers before `stop`, to their outputs. */
+const float *mu_hidden(mu_stream *stream, int32_t first_layer, int32_t stop);
+
+/* Likewise through all layers that are left, or through the mixtures, to `scores`. */
+void mu_score(mu_stream *stream, int32_t first_layer);
 
 /* Move every path on by the frame of `scores`. */
 void mu_search(mu_stream *stream);

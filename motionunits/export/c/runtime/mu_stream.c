@@ -1,27 +1,33 @@
-/* The way of a sample: through three rings, of samples, features and frames, to a decision. */
+/* The way of a sample: through rings of samples, features, frames and any temporal layers, to a decision. */
 #include "mu_parts.h"
 
-/* A ring gives a step for every `step` rows, once `after` more have come. */
-typedef struct {
-    int32_t rows, columns, step, after;
-} layout;
+static const mu_layout SAMPLES = {MU_SAMPLE_ROWS, MU_CHANNELS * sizeof(float), MU_HOP, MU_SAMPLES_AHEAD};
+static const mu_layout FEATURES = {MU_FEATURE_ROWS, MU_COLUMNS * sizeof(float), 1, MU_FEATURES_AHEAD};
+static const mu_stage FRAMES = {
+    {MU_FRAME_ROWS, MU_FRAME_CELLS * sizeof(mu_cell), 1, MU_FRAMES_AHEAD},
+    0, MU_FULL_WIDTH, 0, MU_CONTEXT, mu_context_rows,
+};
 
-static const layout SAMPLES = {MU_SAMPLE_ROWS, MU_CHANNELS, MU_HOP, MU_SAMPLES_AHEAD};
-static const layout FEATURES = {MU_FEATURE_ROWS, MU_FEATURES, 1, MU_FEATURES_AHEAD};
-static const layout FRAMES = {MU_FRAME_ROWS, MU_WIDTH, 1, MU_FRAMES_AHEAD};
-
-static float *row_at(const mu_ring *ring, const layout *shape, float *values, int32_t row)
+static const mu_stage *stage_at(int32_t number)
 {
-    return values + (ring->oldest + row) % shape->rows * shape->columns;
+#if MU_STAGES > 1
+    if (number > 0)
+        return mu_later_stages + number - 1;
+#endif
+    (void)number;
+    return &FRAMES;
+}
+
+static void *row_at(const mu_ring *ring, const mu_layout *shape, void *values, int32_t row)
+{
+    return (char *)values + (ring->oldest + row) % shape->rows * shape->row_bytes;
 }
 
 /* True if the row completes a step. The first row also stands for all before it. */
-static bool add(mu_ring *ring, const layout *shape, float *values, const float *row)
+static bool add(mu_ring *ring, const mu_layout *shape, void *values, const void *row)
 {
     for (int32_t copies = ring->is_filled ? 1 : shape->rows; copies > 0; copies--) {
-        float *into = row_at(ring, shape, values, 0);
-        for (int32_t column = 0; column < shape->columns; column++)
-            into[column] = row[column];
+        memcpy(row_at(ring, shape, values, 0), row, (size_t)shape->row_bytes);
         ring->oldest = (ring->oldest + 1) % shape->rows;
     }
     ring->is_filled = true;
@@ -32,7 +38,7 @@ static bool add(mu_ring *ring, const layout *shape, float *values, const float *
 }
 
 /* Repeat the last row until it completes a step. False once every true row has had its step. */
-static bool pad(mu_ring *ring, const layout *shape, float *values)
+static bool pad(mu_ring *ring, const mu_layout *shape, void *values)
 {
     if (ring->owed < 0)
         ring->owed = (ring->ahead + shape->step - 1) / shape->step;
@@ -44,13 +50,33 @@ static bool pad(mu_ring *ring, const layout *shape, float *values)
     return true;
 }
 
-static void stack(const mu_ring *ring, const layout *shape, float *values, const int32_t *rows, int32_t count,
-                  float *into)
+/* Add a row to a stage's ring. A packed row has 16 bits a number, and then the size of their step. */
+static bool keep(mu_stream *stream, int32_t number, const float *row)
 {
-    for (int32_t i = 0; i < count; i++) {
-        const float *row = row_at(ring, shape, values, rows[i]);
-        for (int32_t column = 0; column < shape->columns; column++)
-            *into++ = row[column];
+    const mu_stage *stage = stage_at(number);
+#if MU_IS_PACKED
+    mu_cell *cells = stream->cells + MU_SPARE_CELL;
+    const float step = mu_round(row, stage->columns, 1, INT16_MAX, cells);
+    memcpy(cells + stage->columns, &step, sizeof step);
+#else
+    const mu_cell *cells = row;
+#endif
+    return add(stream->stage_rings + number, &stage->shape, stream->cells + stage->first_cell, cells);
+}
+
+/* Put the rows at a stage's taps side by side, at the start of the working memory. */
+static void stack(mu_stream *stream, int32_t number)
+{
+    const mu_stage *stage = stage_at(number);
+    mu_cell *cells = stream->cells + stage->first_cell;
+    float *into = stream->work, step = 1;
+    for (int32_t i = 0; i < stage->tap_count; i++) {
+        const mu_cell *row = row_at(stream->stage_rings + number, &stage->shape, cells, stage->taps[i]);
+#if MU_IS_PACKED
+        memcpy(&step, row + stage->columns, sizeof step);
+#endif
+        for (int32_t column = 0; column < stage->columns; column++)
+            *into++ = (float)row[column] * step;
     }
 }
 
@@ -67,10 +93,19 @@ static void decide(mu_stream *stream)
     stream->has_final = true;
 }
 
-static void step_frames(mu_stream *stream)
+/* A step of one stage, and of each later one that this completes. */
+static void step_stages(mu_stream *stream, int32_t number)
 {
-    stack(&stream->frame_ring, &FRAMES, stream->frames, mu_context_rows, MU_CONTEXT, stream->work);
-    mu_score(stream);
+    stack(stream, number);
+#if MU_STAGES > 1
+    while (number + 1 < MU_STAGES) {
+        const float *row = mu_hidden(stream, stage_at(number)->first_layer, stage_at(number + 1)->first_layer);
+        if (!keep(stream, ++number, row))
+            return;
+        stack(stream, number);
+    }
+#endif
+    mu_score(stream, stage_at(number)->first_layer);
     mu_search(stream);
     stream->searched++;
     stream->has_current = true;
@@ -83,14 +118,21 @@ static void step_features(mu_stream *stream)
 #if MU_STACKED
     enum { INPUTS = MU_STACKED * MU_FEATURES };
     float *frame = stream->work + INPUTS;
-    stack(&stream->feature_ring, &FEATURES, stream->features, mu_projection_rows, MU_STACKED, stream->work);
+    for (int32_t i = 0; i < MU_STACKED; i++) {
+        const float *row = row_at(&stream->feature_ring, &FEATURES, stream->features, mu_projection_rows[i]);
+        for (int32_t column = 0; column < MU_FEATURES; column++)
+            stream->work[i * MU_FEATURES + column] = row[column];
+    }
     for (int32_t i = 0; i < MU_WIDTH; i++)
         frame[i] = mu_dot(mu_projection + i * INPUTS, stream->work, INPUTS);
+    enum { PRESENT = MU_FEATURE_ROWS - 1 - MU_FEATURES_AHEAD };
+    const float *present = row_at(&stream->feature_ring, &FEATURES, stream->features, PRESENT);
+    memcpy(frame + MU_WIDTH, present + MU_FEATURES, MU_WAVE_COLUMNS * sizeof(float));
 #else
     const float *frame = stream->features;
 #endif
-    if (add(&stream->frame_ring, &FRAMES, stream->frames, frame))
-        step_frames(stream);
+    if (keep(stream, 0, frame))
+        step_stages(stream, 0);
 }
 
 static void step_samples(mu_stream *stream)
@@ -100,15 +142,26 @@ static void step_samples(mu_stream *stream)
         step_features(stream);
 }
 
+/* After a flush, the first stage that has a step left, or else MU_STAGES. Its ring is padded for that step. */
+static int32_t pad_stage(mu_stream *stream)
+{
+    int32_t number = 0;
+    for (; number < MU_STAGES; number++)
+        if (pad(stream->stage_rings + number, &stage_at(number)->shape, stream->cells + stage_at(number)->first_cell))
+            break;
+    return number;
+}
+
 /* One more step after a flush. False if none is left. */
 static bool drain(mu_stream *stream)
 {
+    int32_t stage;
     if (pad(&stream->sample_ring, &SAMPLES, stream->samples))
         step_samples(stream);
     else if (pad(&stream->feature_ring, &FEATURES, stream->features))
         step_features(stream);
-    else if (pad(&stream->frame_ring, &FRAMES, stream->frames))
-        step_frames(stream);
+    else if ((stage = pad_stage(stream)) < MU_STAGES)
+        step_stages(stream, stage);
     else if (stream->decided < stream->searched)
         decide(stream);
     else
@@ -133,7 +186,9 @@ bool mu_init(mu_stream *stream, int32_t lag)
     memset(stream, 0, sizeof *stream);
     stream->lag = lag;
     stream->leading_form = stream->latest_form = -1;
-    stream->sample_ring.owed = stream->feature_ring.owed = stream->frame_ring.owed = -1;
+    stream->sample_ring.owed = stream->feature_ring.owed = -1;
+    for (int32_t stage = 0; stage < MU_STAGES; stage++)
+        stream->stage_rings[stage].owed = -1;
     return true;
 }
 

@@ -3,7 +3,7 @@
 
 #include "stream.h"
 
-enum { MOST_FINALS = MU_LAG + MU_SAMPLE_ROWS + MU_FEATURE_ROWS + MU_FRAME_ROWS + MU_MOST_LOST + 2 };
+enum { MOST_FINALS = MU_LAG + MU_SAMPLE_ROWS + MU_FEATURE_ROWS + MU_STAGE_ROWS + MU_MOST_LOST + 2 };
 
 static mu_stream stream;
 static int32_t lag = MU_LAG;

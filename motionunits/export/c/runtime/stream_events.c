@@ -69,7 +69,7 @@ static void write_times(uint64_t start, uint64_t end)
 
 void write_start(int32_t lag)
 {
-    const double window = MU_HOP / 2.0 + MU_SAMPLES_AHEAD, context = (MU_FEATURES_AHEAD + MU_FRAMES_AHEAD) * MU_HOP;
+    const double window = MU_HOP / 2.0 + MU_SAMPLES_AHEAD, context = (MU_FEATURES_AHEAD + MU_STAGES_AHEAD) * MU_HOP;
     printf("{\"event\": \"start\", \"rate_hz\": %s, \"channels\": [", MU_RATE_TEXT);
     for (int channel = 0; channel < MU_CHANNELS; channel++) {
         fputs(channel ? ", " : "", stdout);
