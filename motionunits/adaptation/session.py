@@ -18,7 +18,7 @@ from motionunits.emissions.sampler import batch_shape
 from motionunits.emissions.trainer import Trainer, cross_entropy
 
 _NORMALISING_BATCHES = 20
-_INHERITED_WARM_UP = 0.25  # of the steps, for a network that begins with trained layers
+INHERITED_WARM_UP = 0.25  # of the steps, for a network that begins with trained layers
 _VANISHED = 0.25  # of its frames, under which an activity is taken to be gone
 
 
@@ -182,7 +182,7 @@ class Session(Trainer):
     def membership(self) -> Tensor:
         return self.tensor(self.task.membership)
 
-    def warm_up(self, network: Network, loss: Callable[[], Tensor] | None = None, inherits: bool = False) -> Network:
+    def warm_up(self, network: Network, loss: Callable[[], Tensor] | None = None, share: float = 1) -> Network:
         """Train on the source alone, so that the target is first seen by a network that knows something."""
         descend = self.optimiser(network.parameters(), self.task.training.learning_rate)
 
@@ -190,7 +190,7 @@ class Session(Trainer):
             inputs, states = self.source_batch()
             return cross_entropy(network(inputs), states)
 
-        share = _INHERITED_WARM_UP if inherits or (self.pupil.is_temporal and self.keeps_backbone) else 1
+        share = min(share, INHERITED_WARM_UP if self.pupil.is_temporal and self.keeps_backbone else 1)
         steps = self.steps(round(share * self.task.settings.warm_up_steps), len(self.source))
         self.run("Warming up", steps, lambda _: descend((loss or of_a_batch)()))
         return network

@@ -22,8 +22,10 @@ _CHUNK_S = 6.0  # each chunk is perturbed in its own way
 _POOL_FRAMES = 60_000  # that are made at once
 _USES = 2  # how often the network meets a perturbed frame, so that making them is the smaller part of the work
 _MOST_SLOW_FRAMES = 350_000  # in all, of features that are not compiled
-_ANY_WAY = 0.2  # of the chunks of a sensor with upright channels, so that the network can do with those alone
-_LOOSE_ANY_WAY = 0.5  # of those of a loose sensor, which a stream does not bring into its own frame
+# The share of chunks in which a sensor takes any rotation, so that the network can do with its upright channels alone.
+# Without a gyroscope those say too little, and the lesson costs more than it gives.
+_ANY_WAY = 0.15
+_LOOSE_ANY_WAY = 0.5  # for a loose sensor, which a stream does not bring into its own frame
 _NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EMG differs far more than that of motion
 
 
@@ -89,7 +91,8 @@ class Chunks:
         self.names, self.normalisers = list(extracted.corpus.recordings), list(front_end.normalisers(extracted))
         self.tempo, self.rng = settings.augmentation.tempo, np.random.default_rng(settings.seed)
         sensors, rings = worn_sensors(extracted, settings.sensors), electrode_rings(extracted)
-        any_way = {sensor.name: _ANY_WAY for sensor in front_end.waveform.spec.sensors} if front_end.waveform else {}
+        upright = front_end.waveform.spec.sensors if front_end.waveform else ()
+        any_way = {sensor.name: _ANY_WAY for sensor in upright if len(sensor.vectors) > 1}
         any_way |= {sensor.name: _LOOSE_ANY_WAY for sensor in front_end.spec.loose}
         self.perturber = Perturber(front_end.extractor.channels, sensors, rings, settings.augmentation, any_way)
         self.batch_frames, self.run = batch_shape(network, settings.network.batch)

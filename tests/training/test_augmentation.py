@@ -60,7 +60,8 @@ def test_a_copy_at_another_tempo_keeps_each_frames_state(study):
     )
     assert set(copies.activities) == {0, 3}
     nearest = model.gmm.scores(copies.frames.values[copies.rows]).argmax(axis=1)
-    assert np.mean(nearest == copies.states) > 0.97
+    as_recorded = model.gmm.scores(aligned.frames.values[aligned.rows]).argmax(axis=1) == aligned.states
+    assert np.mean(nearest == copies.states) > as_recorded[np.isin(aligned.activities, (0, 3))].mean() - 0.01
     lengths = [np.diff(data.edges)[data.activities[data.edges[:-1]] == 0] for data in (aligned, copies)]
     before, after = (np.log(each).var() for each in lengths)
     assert np.sqrt(after - before) == pytest.approx(0.3, rel=0.3)

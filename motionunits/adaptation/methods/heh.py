@@ -6,7 +6,7 @@ import numpy as np
 from torch import Tensor
 
 from motionunits.adaptation.methods.losses import DomainClassifier, disagreement, entropy, feature_diversity
-from motionunits.adaptation.session import Session
+from motionunits.adaptation.session import INHERITED_WARM_UP, Session
 from motionunits.adaptation.task import Task
 from motionunits.emissions.designs import inherited
 from motionunits.emissions.network import Network
@@ -20,7 +20,7 @@ def adapt(task: Task) -> Neural:
     fresh = session.fresh(weights.generators, weights.classifiers)
     start = inherited(fresh, task.network, session.rng) if weights.inherit else fresh
     network = _with_narrowed_contexts(session, start) if weights.heterogeneous else session.network(start)
-    session.warm_up(network, inherits=start is not fresh)
+    session.warm_up(network, share=1 if start is fresh else INHERITED_WARM_UP)
     everything = session.optimiser(network.parameters())
     classifiers = session.optimiser(network.heads.parameters())
     generators = session.optimiser(network.generator.parameters())
