@@ -39,8 +39,8 @@ def session(seconds: float, seed: int) -> tuple[np.ndarray, list[tuple[float, fl
 
 @cache
 def trained_model() -> Recognizer:
-    """A network of the same shape as that recipe's `tsl` student."""
-    recipe = Recipe.load("hapt", {"network.steps": 300, "gmm.gaussians": 1})
+    """The temporal network that a new model has, with that recipe's frames and dictionary."""
+    recipe = Recipe.load("hapt", {"network.backbone": "tcn", "network.steps": 300, "gmm.gaussians": 1})
     samples, labels = session(1800, seed=1)
     corpus = Corpus.from_arrays([samples], [labels], rate_hz=RATE_HZ)
     return train(corpus, recipe.dictionary(), settings=recipe.settings.model_dump(mode="json"))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from motionunits.compiled import kernel
-from motionunits.emissions.gmm_product import TILE_FRAMES, TILE_GAUSSIANS, multiply_tile
+from motionunits.emissions.gmm_product import TILE_FRAMES, TILE_GAUSSIANS, aligned_zeros, multiply_tile
+from motionunits.exponentials import exp, log
 
 _FAST = {"contract", "reassoc", "nsz", "arcp", "nnan", "ninf"}
 _f = np.float32
@@ -24,29 +25,6 @@ def expand(frames: np.ndarray, out: np.ndarray) -> None:
         into[2 * width] = 1.0
 
 
-@kernel(fastmath=_FAST, inline="always")
-def _exp(x: np.float32) -> np.float32:
-    """exp(x) for x <= 0, to 3e-7. Unlike the library's, it compiles to vector instructions."""
-    y = max(x, _f(-80.0)) * _f(1.4426950408889634)
-    whole = np.floor(y + _f(0.5))
-    r = (y - whole) * _f(0.6931471805599453)
-    tail = _f(1 / 6) + r * (_f(1 / 24) + r * (_f(1 / 120) + r * _f(1 / 720)))
-    power = np.int32((np.int32(whole) + np.int32(127)) << np.int32(23)).view(np.float32)
-    return (_f(1.0) + r * (_f(1.0) + r * (_f(0.5) + r * tail))) * power
-
-
-@kernel(fastmath=_FAST, inline="always", error_model="numpy")
-def _log(x: np.float32) -> np.float32:
-    """log(x) for x >= 1, by the series of artanh around the nearest power of two."""
-    bits = _f(x).view(np.int32)
-    exponent = np.int32((bits - np.int32(0x3F3504F3)) >> np.int32(23))
-    mantissa = np.int32(bits - (exponent << np.int32(23))).view(np.float32)
-    z = (mantissa - _f(1.0)) / (mantissa + _f(1.0))
-    zz = z * z
-    series = z * (_f(2.0) + zz * (_f(2 / 3) + zz * (_f(2 / 5) + zz * _f(2 / 7))))
-    return series + _f(exponent) * _f(0.6931471805599453)
-
-
 @kernel(fastmath=_FAST, error_model="numpy")
 def log_sum_exp(densities: np.ndarray, first: np.ndarray, out: np.ndarray) -> None:
     """Sum each mixture's rows of ``densities`` (Gaussians by frames) into its column of ``out``."""
@@ -65,28 +43,21 @@ def log_sum_exp(densities: np.ndarray, first: np.ndarray, out: np.ndarray) -> No
             for gaussian in range(first[state], first[state + 1]):
                 row = densities[gaussian]
                 for t in range(frames):
-                    total[t] += _exp(row[t] - top[t])
+                    total[t] += exp(row[t] - top[t])
             for t in range(frames):
-                top[t] += _log(total[t])
+                top[t] += log(total[t])
         for t in range(frames):
             out[t, state] = top[t]
-
-
-@kernel(inline="always")
-def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
-    """A matrix that begins on a cache line, so that no vector lies across two."""
-    room = np.zeros(rows * columns + 16, np.float32)
-    skipped = (-np.int64(room.ctypes.data) % 64) // 4
-    return room[skipped : skipped + rows * columns].reshape(rows, columns)
 
 
 @kernel(fastmath=_FAST)
 def score(frames: np.ndarray, projection: np.ndarray, first: np.ndarray, out: np.ndarray) -> None:
     """Write each mixture's log-density at each frame. There must be at least ``TILE_GAUSSIANS`` Gaussians."""
     gaussians, width = len(projection), frames.shape[1]
-    expanded = _aligned_zeros(2 * width + 1, TILE_FRAMES)
-    densities = _aligned_zeros(gaussians, BLOCK + 16)  # rows a power of two apart would evict one another
+    expanded = aligned_zeros(2 * width + 1, TILE_FRAMES)
+    densities = aligned_zeros(gaussians, BLOCK + 16)  # rows a power of two apart would evict one another
     expanded[2 * width] = 1.0
+    each = np.arange(gaussians).reshape(gaussians, 1)
     for start in range(0, len(frames), BLOCK):
         block = frames[start : start + BLOCK]
         for at in range(0, len(block), TILE_FRAMES):
@@ -96,7 +67,8 @@ def score(frames: np.ndarray, projection: np.ndarray, first: np.ndarray, out: np
                     expanded[d, t] = tile[t, d]
                     expanded[width + d, t] = tile[t, d] * tile[t, d]
             for gaussian in range(0, gaussians, TILE_GAUSSIANS):  # the last tile overlaps the one before
-                multiply_tile(projection, min(gaussian, gaussians - TILE_GAUSSIANS), expanded, densities, at)
+                row = min(gaussian, gaussians - TILE_GAUSSIANS)
+                multiply_tile(projection, each, row, expanded, densities, row, at)
         log_sum_exp(densities, first, out[start : start + BLOCK])
 
 
@@ -126,7 +98,7 @@ def accumulate(
             top = max(top, density)
         total = _f(0.0)
         for gaussian in range(low, high):
-            share[gaussian] = _exp(share[gaussian] - top)
+            share[gaussian] = exp(share[gaussian] - top)
             total += share[gaussian]
         for gaussian in range(low, high):
             weight, into = np.float64(weights[i] * share[gaussian] / total), sums[gaussian]

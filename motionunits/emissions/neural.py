@@ -1,4 +1,4 @@
-"""Neural emissions at decoding time, in NumPy alone.
+"""Neural emissions at decoding time, without torch.
 
 A network is a list of layers, which are its generators, and classifiers that read them. An ensemble has several of
 each, and may share its first layers. A plain network has one of each.
@@ -11,16 +11,18 @@ from itertools import count, pairwise, takewhile
 
 import numpy as np
 
+from motionunits.compiled import kernel
 from motionunits.emissions.backbone import Backbone
 from motionunits.emissions.interface import Stage
-from motionunits.emissions.layers import Layer, neighbours
+from motionunits.emissions.layers import Layer, neighbours, reads_of
 from motionunits.emissions.settings import TCN
-from motionunits.features.frames import Frames, stack
+from motionunits.exponentials import exp
+from motionunits.features.frames import Frames
 from motionunits.files.archive import part_of
 
 LOWEST_LOGIT = -60.0  # below the highest, so that no posterior is zero
 RUN_MARK = 1000.0  # far above any feature, so that it survives the noise that a plug-in may add to its inputs
-_BLOCK = 1024  # frames whose activations stay in the processor's cache
+_BLOCK = 2048  # frames: enough to share the cost of each call, and their activations stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Neural:
 
     kind = "nn"
 
-    @property
+    @cached_property
     def members(self) -> int:
         return sum(len(head[-1].weight) for head in self.heads)
 
@@ -102,9 +104,18 @@ class Neural:
         return np.concatenate(parts)
 
     def scores(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
-        if start == (len(frames) if stop is None else stop):
-            return np.empty((0, len(self.prior)), np.float32)
-        return self.each_frame(self.scores_of, Frames(frames, np.array([0, len(frames)])), start, stop)
+        stop = len(frames) if stop is None else stop
+        if self.backbone and start < stop:
+            return self.each_frame(self.scores_of, Frames(frames, np.array([0, len(frames)])), start, stop)
+        scores = np.empty((stop - start, len(self.prior)), np.float32)
+        for first, last in pairwise([*range(start, stop, _BLOCK), stop]):
+            rows, origin, (before, after) = frames, 0, self.reach
+            for stage in self.stages:  # each gives only the frames that the later ones read
+                before, after = before - stage.before, after - stage.after
+                low, high = max(0, first - before), min(len(frames), last + after)
+                rows, origin = stage.apply(rows, low - origin, high - origin), low
+            scores[first - start : last - start] = rows
+        return scores
 
     @cached_property
     def stages(self) -> list[Stage]:
@@ -114,14 +125,14 @@ class Neural:
         edges = [0, *(at for at, layer in enumerate(self.generator) if layer.is_temporal), len(self.generator)]
         taps = [self.offsets, *(self.generator[at].taps for at in edges[1:-1])]
         return [
-            Stage.over(each, partial(self._step, each, low, high))
+            Stage.over(each, partial(self._step, np.array(each, np.intp), low, high))
             for each, (low, high) in zip(taps, pairwise(edges), strict=True)
         ]
 
-    def _step(self, taps: tuple[int, ...], low: int, high: int, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
-        x = stack(rows, taps, start, stop).T[None]
-        for layer in self.generator[low:high]:
-            x = layer(x)
+    def _step(self, taps: np.ndarray, low: int, high: int, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
+        reads, layers = reads_of(taps, start, stop, len(rows)), self.generator[low:high]
+        x = layers[0](rows.T[None], reads) if layers else rows[reads].reshape(len(reads), -1).T[None]
+        x = _through(layers[1:], x)
         return self._over_prior(self._classify(x)) if high == len(self.generator) else x[0].T
 
     def _features(self, inputs: np.ndarray) -> np.ndarray:
@@ -134,16 +145,16 @@ class Neural:
         return _through(self.generator, x, starts)
 
     def _classify(self, features: np.ndarray) -> np.ndarray:
-        total = np.zeros((len(self.prior), features.shape[2]), np.float32)
+        total = np.zeros((features.shape[2], len(self.prior)), np.float32)
         for head in self.heads:
-            logits = np.ascontiguousarray(_through(head, features))
-            odds = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), LOWEST_LOGIT))
-            total += (odds / odds.sum(axis=1, keepdims=True)).sum(axis=0)
-        return total.T / self.members
+            _add_softmax(_through(head, features).swapaxes(1, 2), np.float32(1 / self.members), total)
+        return total
 
     def _over_prior(self, posteriors: np.ndarray) -> np.ndarray:
         """An untrained state scores 0: it is as likely as movement in general."""
-        return (np.log(posteriors) - self._log_prior) * (self.prior > 0)
+        scores = np.log(posteriors)
+        scores -= self._log_prior
+        return scores if self.prior.all() else scores * (self.prior > 0)
 
     @cached_property
     def _log_prior(self) -> np.ndarray:
@@ -204,10 +215,31 @@ def run_starts(marks: np.ndarray) -> np.ndarray:
     return np.append(True, marks[1:] > RUN_MARK / 2)
 
 
+@kernel(fastmath={"contract"}, error_model="numpy")
+def _add_softmax(logits: np.ndarray, share: np.float32, total: np.ndarray) -> None:
+    """Add each member's ``share`` of the posteriors. ``logits`` is members by frames by states, and is used up."""
+    if logits.shape[1:] != total.shape:
+        raise ValueError("a classifier does not fit the prior")
+    frames, states = total.shape
+    for of_member in logits:
+        for t in range(frames):
+            top = of_member[t, 0]
+            for state in range(states):
+                top = of_member[t, state] if of_member[t, state] > top else top
+            for state in range(states):
+                of_member[t, state] -= top
+        flat = of_member.ravel()
+        for at in range(len(flat)):
+            flat[at] = exp(np.float32(LOWEST_LOGIT) if flat[at] < LOWEST_LOGIT else flat[at])
+        for t in range(frames):
+            odds = np.float32(0)
+            for state in range(states):
+                odds += flat[np.uint64(t * states + state)]
+            for state in range(states):
+                total[t, state] += flat[np.uint64(t * states + state)] * (share / odds)
+
+
 def _through(layers: Sequence[Layer], x: np.ndarray, starts: np.ndarray | None = None) -> np.ndarray:
     for layer in layers:
-        if layer.is_temporal:
-            assert starts is not None
-            x = x[0].T.take(neighbours(starts, layer.taps), axis=0).reshape(len(starts), -1).T[None]
-        x = layer(x)
+        x = layer(x, neighbours(starts, layer.taps) if layer.is_temporal and starts is not None else None)
     return x
