@@ -32,6 +32,25 @@ def _log_add(a: float, b: float) -> float:
 
 
 @kernel()
+def paired_arcs(
+    states: int, first_arc: np.ndarray, source: np.ndarray, weight: np.ndarray, no_arc: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The states with up to two arcs, each with two sources; the weights of those; and the other nodes, in order.
+
+    A least duration is made of such states, and a pass with no loop over their arcs is much the quicker.
+    """
+    is_paired = first_arc[1:] - first_arc[:-1] <= 2
+    is_paired[states:] = False
+    paired = np.flatnonzero(is_paired)
+    pairs, weights = np.zeros((len(paired), 3), np.uint32), np.full((len(paired), 2), no_arc)
+    for number, node in enumerate(paired):
+        pairs[number, 0] = node
+        for at, arc in enumerate(range(first_arc[node], first_arc[node + 1])):
+            pairs[number, at + 1], weights[number, at] = source[arc], weight[arc]
+    return pairs.ravel(), weights.ravel(), np.flatnonzero(~is_paired).astype(np.uint32)
+
+
+@kernel()
 def viterbi_advance(
     emission: np.ndarray,
     first_arc: np.ndarray,
@@ -44,30 +63,35 @@ def viterbi_advance(
     at_start: bool,
 ) -> None:
     """Move ``best`` on by the frames of ``scores``, writing each node's best predecessor to ``back``."""
-    states, nodes = len(emission), len(best)
-    previous, current = best.copy(), np.empty(nodes)
-    for t in range(len(scores)):
-        for node in range(states):
-            top, origin = -np.inf, np.uint32(node)
-            if at_start and t == 0:
-                top = start[node]
-            else:
-                for arc in range(first_arc[node], first_arc[node + 1]):
-                    value = previous[source[arc]] + weight[arc]
-                    origin = source[arc] if value > top else origin
-                    top = max(top, value)
-            current[node] = top + scores[t, emission[node]]
-            back[t, node] = origin
-        for node in range(states, nodes):
-            top, origin = -np.inf, np.uint32(0)
-            for arc in range(first_arc[node], first_arc[node + 1]):
-                value = current[source[arc]] + weight[arc]
-                origin = source[arc] if value > top else origin
-                top = max(top, value)
-            current[node] = top
-            back[t, node] = origin
-        previous, current = current, previous
-    best[:] = previous
+    states, one = np.uint64(len(emission)), np.uint64(1)
+    pairs, weights, others = paired_arcs(len(emission), first_arc, source, weight, -np.inf)
+    rows = np.empty((2, len(best)))  # of the last frame and of this one, by turns
+    rows[1] = best
+    for t in range(np.uint64(len(scores))):
+        now, before, begins = t & one, ~t & one, at_start and t == 0
+        if begins:
+            for node in range(states):
+                rows[now, node], back[t, node] = start[node] + scores[t, emission[node]], node
+        else:
+            for number in range(len(weights) // 2):
+                node, a, b = pairs[3 * number], pairs[3 * number + 1], pairs[3 * number + 2]
+                by_a, by_b = rows[before, a] + weights[2 * number], rows[before, b] + weights[2 * number + 1]
+                rows[now, node] = (by_b if by_b > by_a else by_a) + scores[t, emission[node]]
+                back[t, node] = b if by_b > by_a else a
+        for number in range(len(others)):
+            other = others[number]
+            if begins and other < states:
+                continue
+            top, origin, row = -np.inf, np.uint32(0), before if other < states else now
+            arc, stop = np.uint64(first_arc[other]), np.uint64(first_arc[other + one])
+            while arc < stop:
+                value = rows[row, source[arc]] + weight[arc]
+                if value > top:
+                    origin, top = source[arc], value
+                arc += one
+            rows[now, other] = top + scores[t, emission[other]] if other < states else top
+            back[t, other] = origin
+    best[:] = rows[(len(scores) - 1) % 2]
 
 
 @kernel()

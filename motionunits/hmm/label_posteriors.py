@@ -14,11 +14,13 @@ import numpy as np
 
 from motionunits.compiled import kernel
 from motionunits.hmm.graph import Graph
+from motionunits.hmm.kernels import paired_arcs
 from motionunits.hmm.search import posteriors
 
 _LEAST, _MOST = 1e-300, 1e300
 _MOST_CELLS = 8_000_000  # frames by nodes that are kept at once, which is 64 MB
 _NEGLIGIBLE = 1e-9  # of a frame's posterior
+_Index = int | np.uint64
 
 
 def label_posteriors(
@@ -32,7 +34,8 @@ def label_posteriors(
     compact, used = graph.compact()
     with np.errstate(over="ignore", invalid="ignore"):
         of_best = scores[np.arange(len(scores)), graph.emission[best]]
-        odds = np.exp(np.subtract(scores[:, used], of_best[:, None], dtype=np.float64))
+        odds = np.subtract(scores.take(used, axis=1), of_best[:, None], dtype=np.float64)
+        np.exp(odds, out=odds)
         start, final = np.exp(graph.start - graph.start[best[0]]), np.exp(graph.final - graph.final[best[-1]])
     labels, wanted = (np.ascontiguousarray(array, np.int64) for array in (labels, wanted))
     arcs = compact.emission, graph.first_arc, graph.source, np.exp(graph.weight)
@@ -74,17 +77,30 @@ def _forward(
     alpha: np.ndarray,
 ) -> bool:
     """Fill ``alpha`` from its first row, which is that of the frame before ``low``. Say whether a weight overflowed."""
-    states, nodes, overflows = np.uint64(len(emission)), np.uint64(len(first_arc) - 1), False
-    for t in range(low, min(low + len(alpha) - 1, len(odds))):
-        now, before, of_frame = alpha[t - low + 1], alpha[t - low], odds[t]
-        scale = 1 / (_inflow(first_arc, source, probability, before, best[t]) if t else 1.0)
+    states, one, overflows = np.uint64(len(emission)), np.uint64(1), False
+    pairs, weights, others = paired_arcs(len(emission), first_arc, source, probability, 0.0)
+    crowded = others[others < states]
+    for before in range(np.uint64(min(len(alpha) - 1, len(odds) - low))):
+        t, now, scale = np.uint64(low) + before, before + one, 1.0
+        if t:
+            scale = 1 / _inflow(first_arc, source, probability, alpha, before, best[t])
+            for number in range(len(weights) // 2):
+                node, a, b = pairs[3 * number], pairs[3 * number + 1], pairs[3 * number + 2]
+                inflow = alpha[before, a] * weights[2 * number] + alpha[before, b] * weights[2 * number + 1]
+                alpha[now, node] = inflow * scale * odds[t, emission[node]]
+            for number in range(len(crowded)):
+                other = crowded[number]
+                inflow = _inflow(first_arc, source, probability, alpha, before, other)
+                alpha[now, other] = inflow * scale * odds[t, emission[other]]
+        else:
+            for node in range(states):
+                alpha[now, node] = start[node] * odds[t, emission[node]]
         for node in range(states):
-            value = (_inflow(first_arc, source, probability, before, node) if t else start[node]) * scale
-            value *= of_frame[emission[node]]
-            now[node] = min(value, _MOST) if value > _LEAST else 0.0
+            value = alpha[now, node]
+            alpha[now, node] = (value if value < _MOST else _MOST) if value > _LEAST else 0.0
             overflows |= not value < _MOST
-        for node in range(states, nodes):
-            now[node] = _inflow(first_arc, source, probability, now, node)
+        for node in range(states, np.uint64(alpha.shape[1])):
+            alpha[now, node] = _inflow(first_arc, source, probability, alpha, now, node)
     return overflows
 
 
@@ -101,48 +117,63 @@ def _backward(
     posterior: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Take the nodes' ``posterior`` back through the frames of ``alpha``, as ``forward_backward`` does."""
-    states, nodes = len(emission), len(first_arc) - 1
-    mass, earlier = posterior.copy(), np.zeros(nodes)
-    for t in range(min(low + len(alpha) - 1, found.shape[1]) - 1, low - 1, -1):
-        now, before = alpha[t - low + 1], alpha[t - low]
-        for node in range(nodes - 1, states - 1, -1):
-            if mass[node] >= _NEGLIGIBLE:
-                _hand_back(first_arc, source, probability, now, node, mass[node], mass)
-        for node in range(np.uint64(states)):
-            if mass[node] >= _NEGLIGIBLE:
+    """Take the nodes' ``posterior`` back through the frames of ``alpha``, as ``forward_backward`` does.
+
+    Few states have any at one frame, so those are listed, and the others are never looked at.
+    """
+    states, nodes, one = np.uint64(len(emission)), np.uint64(len(posterior)), np.uint64(1)
+    mass, listed, counts = np.zeros((2, nodes)), np.empty((2, nodes), np.uint32), np.zeros(2, np.uint64)
+
+    def add(side: np.uint64, node: np.uint32, share: float) -> None:
+        if share > 0:
+            if mass[side, node] == 0 and node < states:
+                listed[side, counts[side]] = node
+                counts[side] += one
+            mass[side, node] += share
+
+    def hand_back(node: _Index, share: float, row: _Index, side: np.uint64) -> None:
+        """Divide a node's ``share`` of the posterior among its predecessors, as they gave it its forward weight."""
+        total = _inflow(first_arc, source, probability, alpha, row, node)
+        arc, stop = np.uint64(first_arc[node]), np.uint64(first_arc[node + one])
+        while arc < stop:
+            add(side, source[arc], share * (alpha[row, source[arc]] * probability[arc] / total))
+            arc += one
+
+    now, earlier = np.uint64(0), one
+    for number in range(nodes):
+        add(now, np.uint32(number), posterior[number])
+    for frame in range(min(low + len(alpha) - 1, found.shape[1]) - 1, low - 1, -1):
+        t, before = np.uint64(frame), np.uint64(frame - low)
+        for number in range(nodes - states):
+            node = nodes - one - number
+            if mass[now, node] >= _NEGLIGIBLE:
+                hand_back(node, mass[now, node], before + one, now)
+            mass[now, node] = 0.0
+        for number in range(counts[now]):
+            node = np.uint64(listed[now, number])
+            share, mass[now, node] = mass[now, node], 0.0
+            if share >= _NEGLIGIBLE:
                 for tier in range(np.uint64(len(labels))):
-                    found[tier, np.uint64(t)] += mass[node] if labels[tier, node] == wanted[tier, np.uint64(t)] else 0.0
+                    found[tier, t] += share if labels[tier, node] == wanted[tier, t] else 0.0
                 if t:
-                    _hand_back(first_arc, source, probability, before, node, mass[node], earlier)
-        mass[:] = 0.0
-        mass, earlier = earlier, mass
-    posterior[:] = mass
+                    hand_back(node, share, before, earlier)
+        counts[now] = 0
+        now, earlier = earlier, now
+    posterior[:] = mass[now]
 
 
 @kernel(inline="always")
-def _inflow(first_arc: np.ndarray, source: np.ndarray, probability: np.ndarray, row: np.ndarray, node: int) -> float:
-    """Its indices are unsigned and its loop is plain, since most nodes have one or two arcs."""
-    total, arc, stop = 0.0, np.uint64(first_arc[node]), np.uint64(first_arc[np.uint64(node + 1)])
-    while arc < stop:
-        total += row[source[arc]] * probability[arc]
-        arc += np.uint64(1)
-    return total
-
-
-@kernel(inline="always")
-def _hand_back(
+def _inflow(
     first_arc: np.ndarray,
     source: np.ndarray,
     probability: np.ndarray,
-    row: np.ndarray,
-    node: int,
-    share: float,
-    into: np.ndarray,
-) -> None:
-    """Divide a node's ``share`` of the posterior among its predecessors, as they gave it its forward weight."""
-    total = _inflow(first_arc, source, probability, row, node)
-    arc, stop = np.uint64(first_arc[node]), np.uint64(first_arc[np.uint64(node + 1)])
+    alpha: np.ndarray,
+    row: _Index,
+    node: _Index,
+) -> float:
+    """Its indices are unsigned and its loop is plain, since most nodes have few arcs."""
+    total, arc, stop = 0.0, np.uint64(first_arc[node]), np.uint64(first_arc[np.uint64(node) + np.uint64(1)])
     while arc < stop:
-        into[source[arc]] += share * (row[source[arc]] * probability[arc] / total)
+        total += alpha[row, source[arc]] * probability[arc]
         arc += np.uint64(1)
+    return total

@@ -53,6 +53,7 @@ def _search(
     entering = np.empty((states, frames))  # the best path into a visit that begins at a frame, less `summed` there
     origin = np.zeros((states, frames), np.int32)
     waiting_since = np.zeros((states, frames), np.int32)  # the first frame of the best visit of any length
+    so_far = np.empty((states, frames))  # the greatest of `entering` up to a frame
 
     def best_visit(s: int, t: int, top: float, first: int) -> tuple[float, int]:
         """The weight and first frame of the best visit that ends at ``t``, if it beats the pause that is given."""
@@ -62,7 +63,10 @@ def _search(
             began, excess = np.uint64(t + 1 - length), logs[np.uint64(length)] - log_expected
             if began == 0 or t == frames - 1:
                 excess = max(excess, 0.0)
-            value = entering[s, began] - stiffness[s] * excess * excess
+            cost = stiffness[s] * excess * excess
+            if so_far[s, began] - (cost if excess > 0 else 0.0) <= top:  # no longer visit can win
+                break
+            value = entering[s, began] - cost
             first = t + 1 - length if value > top else first
             top = max(top, value)
         return top, first
@@ -82,7 +86,7 @@ def _search(
             if not shares[s]:
                 waiting[s] += loop
             waiting_since[s, t] = t if entering[s, t] > waiting[s] else waiting_since[s, max(t - 1, 0)]
-            waiting[s] = max(waiting[s], entering[s, t])
+            waiting[s] = so_far[s, t] = max(waiting[s], entering[s, t])
         for s in range(states):
             summed[s] += scores[t, emission[s]]
             leaving[s] = summed[s] + (best_visit(s, t, waiting[s] - pause, 0)[0] if shares[s] else waiting[s])
