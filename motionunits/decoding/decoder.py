@@ -16,7 +16,7 @@ from motionunits.decoding.snapping import snapped
 from motionunits.decoding.tiers import TierReader, band_states, block_frames
 from motionunits.errors import Problem
 from motionunits.features.extraction import Extracted
-from motionunits.features.rows import Rows, Spooled, shifted, slices_of
+from motionunits.features.rows import Rows, collected, shifted
 from motionunits.graphs.compiler import Compiled, Transcript
 from motionunits.hmm.band import checkpointed_viterbi
 from motionunits.hmm.long_transcripts import search_long
@@ -53,7 +53,7 @@ class Decoder:
             low, high = max(0, start - reach), min(count, stop + reach)
             return emission.scores(frames(low, high), start - low, stop - low)
 
-        return Spooled(map(block, range(0, count, _SCORED))) if count > _SCORED else slices_of(block(0))
+        return collected(map(block, range(0, count or 1, _SCORED)), count)
 
     def scaled(self, scores: Rows) -> Rows:
         scale = np.float32(self.model.settings.decoding.acoustic_scale)

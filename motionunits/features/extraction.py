@@ -18,6 +18,7 @@ from motionunits.progress import track
 from motionunits.signals.timing.resampling import Spans, mask_of, spans
 
 _POLLED = 3
+_BLOCK = 2048  # frames that stay in the processor's cache
 
 
 class Samples:
@@ -84,8 +85,9 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Wav
     is_new, gaps = not spec.ranges, {}
     durations: dict[str, float] = {}
     problems: list[Problem] = []
+    unmeasured: list[Spans] = []
 
-    def features() -> Iterator[np.ndarray]:
+    def features() -> Iterator[tuple[int, Iterator[np.ndarray]]]:
         nonlocal spec
         for recording in track(corpus.recordings.values(), "Computing features"):
             try:
@@ -100,10 +102,12 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Wav
                 spec.warn_if_odd(signal.measured, signal.channels, place_of(recording))
             if signal.gaps:
                 gaps[recording.name] = list(signal.gaps_s)
-            frames = _with_gaps_mirrored(extractor(signal.samples), signal.gaps, extractor.hop)
-            yield _beside(frames, waveform, signal.samples, signal.gaps) if waveform else frames
+            unmeasured.append(signal.gaps)
+            yield extractor.frame_count(len(signal.samples)), _blocks(signal.samples, signal.gaps, extractor, waveform)
 
-    frames = Frames.of(features())
+    frames = Frames.of_blocks(features())
+    for rows, missing in zip(frames, unmeasured, strict=True):
+        _with_gaps_mirrored(rows, missing, extractor.hop)
     readable = corpus.select(recordings=list(durations)) if problems and durations else corpus
     raw = dict(zip(durations, frames, strict=True))
     spec = replace(spec, gaps=gaps)
@@ -114,11 +118,26 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Wav
     return Extracted(readable, spec, extractor, raw, durations, tuple(problems), samples)
 
 
-def _beside(features: np.ndarray, waveform: Waveform, samples: np.ndarray, gaps: Spans) -> np.ndarray:
+def _blocks(samples: np.ndarray, gaps: Spans, extractor: Extractor, waveform: Waveform | None) -> Iterator[np.ndarray]:
+    """A recording's raw frames, a few at a time, so that nothing of a day's size is made only to be copied."""
+    width, hop = len(extractor.names), extractor.hop
+    for start, stop in _runs(extractor.frame_count(len(samples)), gaps if waveform else (), hop):
+        state = waveform.start() if waveform else None
+        for low, high in pairwise([*range(start, stop, _BLOCK), stop]):
+            block = np.empty((high - low, width + (len(waveform.names) if waveform else 0)), np.float32)
+            if waveform:
+                block[:, width:] = waveform(samples[low * hop : high * hop], state)
+            yield extractor.fill(block, samples, low)
+
+
+def _runs(frames: int, gaps: Spans, hop: int) -> Iterator[tuple[int, int]]:
     """The running means of the upright channels begin anew after each gap, as they do in a stream."""
+    return pairwise([0, *(-(-stop // hop) for _, stop in gaps), frames])
+
+
+def _beside(features: np.ndarray, waveform: Waveform, samples: np.ndarray, gaps: Spans) -> np.ndarray:
     hop = waveform.hop
-    restarts = [0, *(-(-stop // hop) * hop for _, stop in gaps), len(features) * hop]
-    parts = [waveform(samples[start:stop]) for start, stop in pairwise(restarts)]
+    parts = [waveform(samples[start * hop : stop * hop]) for start, stop in _runs(len(features), gaps, hop)]
     return np.hstack([features, _with_gaps_mirrored(np.concatenate(parts), gaps, hop)])
 
 

@@ -51,12 +51,17 @@ class Extractor:
     def __call__(self, samples: np.ndarray) -> np.ndarray:
         """Float32 ``(frames, len(names))`` for a whole signal, whose edge samples are repeated as far as needed."""
         samples = self._checked(samples)
-        return self._frames(samples, -self.margin[0], self.frame_count(len(samples)))
+        return self.fill(np.empty((self.frame_count(len(samples)), len(self.names)), np.float32), samples, 0)
+
+    def fill(self, out: np.ndarray, samples: np.ndarray, first: int) -> np.ndarray:
+        """Write a whole signal's frames, from number ``first`` on, to the first columns of ``out``."""
+        return self._fill(out, self._checked(samples), first * self.hop - self.margin[0])
 
     def interior(self, padded: np.ndarray) -> np.ndarray:
         """The frames of every whole hop that lies between the margins of ``padded``."""
         padded = self._checked(padded)
-        return self._frames(padded, 0, max(0, (len(padded) - sum(self.margin)) // self.hop))
+        count = max(0, (len(padded) - sum(self.margin)) // self.hop)
+        return self._fill(np.empty((count, len(self.names)), np.float32), padded, 0)
 
     def _checked(self, samples: np.ndarray) -> np.ndarray:
         samples = np.asarray(samples)
@@ -68,10 +73,9 @@ class Extractor:
             )
         return samples
 
-    def _frames(self, samples: np.ndarray, origin: int, count: int) -> np.ndarray:
-        """``count`` frames, block by block. The margin of the first starts at sample ``origin``."""
-        out = np.empty((count, len(self.names)), np.float32)
-        for first in range(0, count, self._block):
+    def _fill(self, out: np.ndarray, samples: np.ndarray, origin: int) -> np.ndarray:
+        """Block by block. The margin of the first frame starts at sample ``origin``."""
+        for first in range(0, len(out), self._block):
             rows = out[first : first + self._block]
             start = origin + first * self.hop
             stop = start + len(rows) * self.hop + sum(self.margin)

@@ -19,14 +19,20 @@ class Frames:
     @classmethod
     def of(cls, sequences: Iterable[np.ndarray]) -> "Frames":
         """Collect sequences one at a time. A large collection is mapped from a nameless temporary file."""
+        return cls.of_blocks((len(sequence), [sequence]) for sequence in sequences)
+
+    @classmethod
+    def of_blocks(cls, sequences: Iterable[tuple[int, Iterable[np.ndarray]]]) -> "Frames":
+        """Likewise, from the length of each sequence and its rows in blocks."""
         bounds, width = [0], 0
         with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as file:
-            for sequence in sequences:
-                if sequence.nbytes > IN_MEMORY_BYTES:  # or it would be copied in memory first
-                    file.rollover()
-                file.write(np.ascontiguousarray(sequence, np.float32).data)
-                bounds.append(bounds[-1] + len(sequence))
-                width = sequence.shape[1]
+            for length, blocks in sequences:
+                bounds.append(bounds[-1] + length)
+                for block in blocks:
+                    width = block.shape[1]
+                    if bounds[-1] * width * np.float32().itemsize > IN_MEMORY_BYTES:  # before any is held in memory
+                        file.rollover()
+                    file.write(np.ascontiguousarray(block, np.float32).data)
             values: np.ndarray
             if file.tell() > IN_MEMORY_BYTES:
                 file.flush()

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from motionunits.compiled import kernel
 from motionunits.corpus.corpus import Corpus
 from motionunits.features.extraction import Extracted, extract
 from motionunits.features.extractor import Extractor
@@ -38,10 +39,21 @@ class Normaliser(NamedTuple):
         return cls(mean.astype(np.float32), np.where(flat, 1, deviation).astype(np.float32))
 
     def __call__(self, raw: np.ndarray) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            frames = raw - self.mean
-            frames /= self.scale
-        return np.minimum(np.maximum(frames, -LIMIT, out=frames), LIMIT, out=frames)
+        if not raw.shape[1:] == self.mean.shape == self.scale.shape:  # the kernel checks no bounds
+            raise ValueError(f"the normaliser has {self.mean.shape} columns, and the frames {raw.shape[1:]}")
+        return _normalised(raw, np.asarray(self.mean, np.float32), np.asarray(self.scale, np.float32))
+
+
+@kernel(error_model="numpy")
+def _normalised(raw: np.ndarray, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """One pass, where NumPy takes four along short rows."""
+    frames, limit = np.empty(raw.shape, np.float32), np.float32(LIMIT)
+    for t in range(len(raw)):
+        for column in range(np.uint64(len(mean))):
+            value = (raw[t, column] - mean[column]) / scale[column]
+            value = -limit if value < -limit else value
+            frames[t, column] = limit if value > limit else value
+    return frames
 
 
 class Projection(NamedTuple):

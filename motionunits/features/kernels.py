@@ -42,30 +42,24 @@ def moments(samples: np.ndarray, hop: int, taper: np.ndarray, rate_hz: float) ->
     width, channels = len(taper), samples.shape[1]
     out = np.empty((_frame_count(samples, hop, taper), len(MOMENTS), channels))
     time_variation = width * (width * width - 1.0) / 12
-    origin, total = np.empty(channels), np.empty(channels)
-    squares, trend = np.empty(channels), np.empty(channels)
     for frame in range(len(out)):
         for c in range(channels):
-            origin[c] = samples[frame * hop, c] * taper[0]
-            total[c] = squares[c] = trend[c] = 0.0
-        for t in range(width):
-            row, weight, time = samples[frame * hop + t], taper[t], t - (width - 1) / 2
-            for c in range(channels):
-                x = row[c] * weight - origin[c]
-                total[c] += x
-                squares[c] += x * x
-                trend[c] += x * time
-        for c in range(channels):
-            shift = total[c] / width
-            mean = origin[c] + shift
-            variance = max(squares[c] / width - shift * shift, 0.0)
+            origin, total, squares, trend = samples[frame * hop, c] * taper[0], 0.0, 0.0, 0.0
+            for t in range(width):
+                x = samples[np.uint64(frame * hop + t), c] * taper[t] - origin
+                total += x
+                squares += x * x
+                trend += x * (t - (width - 1) / 2)
+            shift = total / width
+            mean = origin + shift
+            variance = max(squares / width - shift * shift, 0.0)
             power = variance + mean * mean
             out[frame, 0, c] = mean
             out[frame, 1, c] = np.sqrt(variance)
             out[frame, 2, c] = variance
             out[frame, 3, c] = np.sqrt(power)
             out[frame, 4, c] = power * width
-            out[frame, 5, c] = trend[c] / time_variation if width > 1 else 0.0
+            out[frame, 5, c] = trend / time_variation if width > 1 else 0.0
     return out
 
 
@@ -195,8 +189,8 @@ def store(values: np.ndarray, routes: np.ndarray, log_floor: float, out: np.ndar
     """Copy a family's values to ``out``, finite. A route is (value, channel, column of ``out``, take the log)."""
     for frame in range(len(out)):
         for r in range(len(routes)):
-            x = values[frame, routes[r, 0], routes[r, 1]]
+            x = values[frame, np.uint64(routes[r, 0]), np.uint64(routes[r, 1])]
             if np.isnan(x):
                 x = 0.0
             x = min(max(x, -_LARGEST), _LARGEST)
-            out[frame, routes[r, 2]] = np.log(abs(x) + log_floor) if routes[r, 3] else x
+            out[frame, np.uint64(routes[r, 2])] = np.log(abs(x) + log_floor) if routes[r, 3] else x

@@ -2,7 +2,8 @@
 
 import tempfile
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -27,11 +28,25 @@ def thinned(rows: Rows, start: int, stop: int, most: int) -> np.ndarray:
     return np.concatenate([rows(at, at + 1) for at in range(start, stop, step)])
 
 
+def collected(blocks: Iterator[np.ndarray], count: int) -> Rows:
+    """So many rows, which come in ``blocks``: in memory, or in a file if they are many."""
+    first = next(blocks)
+    if len(first) == count:
+        return slices_of(first)
+    if count * first[0].nbytes > _IN_MEMORY_BYTES:
+        return Spooled(chain([first], blocks))
+    values, at = np.empty((count, first.shape[1]), np.float32), 0
+    for block in chain([first], blocks):
+        values[at : at + len(block)] = block
+        at += len(block)
+    return slices_of(values)
+
+
 class Spooled:
-    """``Rows`` that wait in a nameless file once they are many. Unlike mapped rows, those read do not stay resident."""
+    """``Rows`` that wait in a nameless file. Unlike mapped rows, those read do not stay resident."""
 
     def __init__(self, blocks: Iterable[np.ndarray]) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         for block in blocks:
             self._file.write(np.ascontiguousarray(block, np.float32).data)

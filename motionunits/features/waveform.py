@@ -98,5 +98,5 @@ def _part_means(waves: np.ndarray, edges: np.ndarray, out: np.ndarray, first: in
             for wave in range(waves.shape[1]):
                 total = 0.0
                 for t in range(low, high):
-                    total += waves[t, wave]
-                out[frame, part, first + wave] = min(max(total / (high - low), -_LARGEST), _LARGEST)
+                    total += waves[np.uint64(t), wave]
+                out[frame, part, np.uint64(first + wave)] = min(max(total / (high - low), -_LARGEST), _LARGEST)
