@@ -20,7 +20,8 @@ from motionunits.hmm.search import NoPathError, Path
 from motionunits.hmm.semi_markov import Durations, timed_viterbi
 from motionunits.model.durations import CycleDurations
 from motionunits.model.model import Model
-from motionunits.rhythm.series import moving_means, quantile
+from motionunits.rhythm.evidence import change_shares, kind_shares, log_shares, state_scores
+from motionunits.rhythm.series import lap_starts, quantile
 from motionunits.rhythm.shape import concordances, is_still, template_scores
 from motionunits.rhythm.tempo import rhythmic_components, track, track_near
 
@@ -28,10 +29,8 @@ CLEAR = 0.25  # the clarity from which a bout has a tempo of its own
 _NEAR = 1.35  # the factor within which two cycles are about as long
 _STEADY = 0.8  # of the time
 _LIKE_USUAL = 1.5
-_EVIDENCE = 12.0  # a cycle's frames count as so many observations, whatever the hop
-_JUDGED = 4.0  # and its states' durations as so many
+_JUDGED = 4.0  # a cycle's durations count as so many observations
 _DRIFT = 2.0  # periods, over which a unit's mean score is taken
-_SUREST = 6.0  # nats that one frame can hold against a state
 _PAUSE = 7.0  # nats
 _MODEL_WEIGHT = 0.5  # beside the bout's own template
 _TEMPLATE_ROUNDS = 2
@@ -61,16 +60,16 @@ class Ring:
             self.place < 0, len(self.emissions) + np.searchsorted(self.others, graph.emission), self.place
         )
         self.graph = replace(graph, emission=column.astype(np.uint32))
+        self.copies = np.bincount(self.place[self.place >= 0]) / (self.compiled.lap.max() + 1)  # of a place in a lap
 
     def cycle_starts(self, states: np.ndarray) -> np.ndarray:
         """The frames at which a path begins a cycle, other than its first."""
-        laps = self.compiled.lap.take(states)
-        again = (states[1:] < states[:-1]) | (laps[1:] != laps[:-1])
-        return (again & (np.minimum(laps[1:], laps[:-1]) >= 0)).nonzero()[0] + 1
+        return lap_starts(states, self.compiled.lap)
 
     def steady_period(self, states: np.ndarray) -> float | None:
         """The frames to a cycle, if a path spends nearly all of its cycles' time in cycles of about that length."""
-        lengths = np.diff(self.cycle_starts(states))
+        starts = self.cycle_starts(states)
+        lengths = starts[1:] - starts[:-1]
         if len(lengths) < 2:
             return None
         period = quantile(lengths, 0.5)
@@ -181,7 +180,7 @@ class Bout:
         except NoPathError:
             return first
         same_count = len(ring.cycle_starts(timed)) == len(ring.cycle_starts(first))
-        agreement = np.mean(ring.compiled.slot[timed] == ring.compiled.slot[first])
+        agreement = np.count_nonzero(ring.compiled.slot.take(timed) == ring.compiled.slot.take(first)) / len(first)
         return first if agreement >= (_AGREEMENT if same_count else _NEAR_AGREEMENT) else timed
 
     def repeating(self, states: np.ndarray, loose_start: bool, loose_end: bool) -> tuple[int, int]:
@@ -203,11 +202,8 @@ class Bout:
         return int(edges[low]), int(edges[high])
 
     def _timed(self, graph: Graph, scores: np.ndarray) -> np.ndarray:
-        """The arrays of scores in here have a column for each frame, since NumPy is slow along short rows."""
         ring, learned = self.ring, self.learned
-        of_units = scores.take(ring.emissions, axis=1)
-        of_kinds = _log_shares(np.vstack([scores.T[ring.emissions].max(axis=0), scores.T[ring.others]]))
-        is_cycling = of_kinds[0] == of_kinds.max(axis=0)
+        of_kinds, is_cycling = kind_shares(scores, ring.emissions, ring.others)
         if not is_cycling.any():
             raise NoPathError
         periods = self._periods(is_cycling)
@@ -217,18 +213,15 @@ class Bout:
         variances = np.square(learned.spreads) + (0 if is_clear else learned.spread**2)
         moves = ~(is_cycling & is_still(self.components, period))
         durations = _durations(ring, np.array(learned.shares), variances, periods[moves])
-        latest_move = np.maximum(moves.cumsum() - 1, 0)  # time stands still in a pause
 
         def search(of_places: np.ndarray) -> np.ndarray:
-            of_places = of_places - of_places.max(axis=0) + of_kinds[0]
-            of_states = np.concatenate([of_places, of_kinds[1:]]) * (_EVIDENCE / periods)
-            return timed_viterbi(graph, of_states.compress(moves, axis=1).T, durations).take(latest_move)
+            states = timed_viterbi(graph, state_scores(of_places, of_kinds, periods, moves), durations)
+            return states if len(states) == len(moves) else states[np.maximum(moves.cumsum() - 1, 0)]  # a pause waits
 
-        # A unit may suit this wearer better than its neighbours do throughout. Only its changes tell the phase.
-        of_model = _log_shares((of_units - moving_means(of_units, round(_DRIFT * period))).T.copy())
+        of_model = change_shares(scores.take(ring.emissions, axis=1), round(_DRIFT * period))
         states = search(of_model)
         for _ in range(_TEMPLATE_ROUNDS if is_clear else 0):
-            of_template = _log_shares(template_scores(self.components, ring.place.take(states), len(ring.emissions)))
+            of_template = log_shares(template_scores(self.components, ring.place.take(states), len(ring.emissions)))
             earlier, states = states, search(_MODEL_WEIGHT * of_model + of_template)
             if np.array_equal(states, earlier):
                 break
@@ -237,15 +230,8 @@ class Bout:
 
 def _durations(ring: Ring, shares: np.ndarray, variances: np.ndarray, periods: np.ndarray) -> Durations:
     """A unit with a least duration is a row of states, of which the last loops and takes the time that is left."""
-    in_cycle = ring.place >= 0
-    laps = ring.compiled.lap.max() + 1
-    copies = np.bincount(ring.place[in_cycle]) / laps
-    left = np.maximum(shares - (copies - 1) / quantile(periods, 0.5), 0.25 * shares)
+    left = np.maximum(shares - (ring.copies - 1) / quantile(periods, 0.5), 0.25 * shares)
     stiffness = min(1, _JUDGED / len(shares)) / (2 * variances)
-    return Durations(np.where(in_cycle & ring.loops, left[ring.place], 0), periods, stiffness[ring.place], _PAUSE)
-
-
-def _log_shares(scores: np.ndarray) -> np.ndarray:
-    """Each column as log-probabilities, none of which is overwhelmingly low."""
-    odds = np.exp(scores - scores.max(axis=0))
-    return np.log(odds / odds.sum(axis=0) + np.exp(-_SUREST))
+    return Durations(
+        np.where((ring.place >= 0) & ring.loops, left[ring.place], 0), periods, stiffness[ring.place], _PAUSE
+    )

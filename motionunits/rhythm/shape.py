@@ -15,10 +15,18 @@ _VARIANCE_FLOOR = 0.1  # of the components' mean variance, so that no direction 
 
 def is_still(components: np.ndarray, period: float) -> np.ndarray:
     """The stretches, of a period or more, in which the movement all but stops."""
-    swing = components - moving_means(components, round(period))
-    power = moving_means(np.einsum("tc,tc->t", swing, swing)[:, None], round(period))
+    power = _power(components, round(period))
     is_middle = power < _STILL * quantile(power, 0.75)
-    return moving_means(is_middle.astype(float), round(0.8 * period))[:, 0] > 0
+    return moving_means(is_middle.astype(float), round(0.8 * period))[:, 0] > 0 if is_middle.any() else is_middle[:, 0]
+
+
+@kernel()
+def _power(components: np.ndarray, width: int) -> np.ndarray:
+    """One column: the moving mean square of the components about their moving means."""
+    means, squares = moving_means(components, width), np.zeros((len(components), 1))
+    for t, column in np.ndindex(means.shape):
+        squares[t, 0] += (components[t, column] - means[t, column]) ** 2
+    return moving_means(squares, width)
 
 
 def concordances(components: np.ndarray, places: np.ndarray, cycle_starts: np.ndarray) -> np.ndarray:
@@ -34,11 +42,34 @@ def concordances(components: np.ndarray, places: np.ndarray, cycle_starts: np.nd
     return 2 * shared / (total + 1e-12)
 
 
+@kernel(error_model="numpy")
 def template_scores(components: np.ndarray, places: np.ndarray, size: int) -> np.ndarray:
     """Places by frames: log-likelihoods under the bout's mean at each place, with one covariance for all."""
     means = _means(components, places, size)
-    weights = np.linalg.solve(_covariance(components, places, means), means.T)
-    return weights.T @ components.T - 0.5 * np.einsum("sd,ds->s", means, weights)[:, None]
+    weights, scores = _solved(_covariance(components, places, means), means), np.empty((size, len(components)))
+    for place in range(size):
+        scores[place] = -0.5 * (means[place] * weights[place]).sum()
+        for column in range(components.shape[1]):
+            weight = weights[place, column]
+            for t in range(len(components)):
+                scores[place, t] += weight * components[t, column]
+    return scores
+
+
+@kernel(error_model="numpy")
+def _solved(covariance: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Each row times the inverse of ``covariance``, which is used up. It is positive definite, so needs no pivots."""
+    rows = rows.copy()
+    for i, j in np.ndindex(covariance.shape):
+        if i != j:
+            factor = covariance[j, i] / covariance[i, i]
+            for k in range(len(covariance)):
+                covariance[j, k] -= factor * covariance[i, k]
+            for row in rows:
+                row[j] -= factor * row[i]
+    for at, i in np.ndindex(rows.shape):
+        rows[at, i] /= covariance[i, i]
+    return rows
 
 
 @kernel()

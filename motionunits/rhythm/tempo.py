@@ -36,31 +36,52 @@ class Tempo(NamedTuple):
 
 def rhythmic_components(frames: np.ndarray, usual: float) -> np.ndarray:
     """The few combinations of features that repeat best, without their drift."""
+    frames = np.ascontiguousarray(frames)
     values = moving_means(frames, round(usual / 12))
     values -= moving_means(frames, round(_RANGE * usual))
     thinned = np.ascontiguousarray(values[:: max(1, int(usual / _POINTS))])
     lags = round(_RANGE * usual * len(thinned) / len(frames))
-    values *= _weights(values, lagged_products(thinned, min(lags, len(thinned))) / len(thinned))
-    axes = np.linalg.eigh(values.T @ values)[1][:, ::-1]
-    return values @ np.ascontiguousarray(axes[:, :_COMPONENTS])
+    weights = _weights(values, lagged_products(thinned, min(lags, len(thinned))) / len(thinned))[:, None]
+    axes = np.linalg.eigh(values.T @ values * weights * weights.T)[1][:, ::-1]
+    return values @ (axes[:, :_COMPONENTS] * weights)
 
 
 def track(components: np.ndarray, usual: float, usual_harmonic: float = 0.0, range_: float = _RANGE) -> Tempo:
     """The likeliest course of the period. ``usual_harmonic`` keeps a stride from being taken for its steps."""
     step = max(1, int(usual / _POINTS))
     values, usual = np.ascontiguousarray(components[::step].T), usual / step
-    lags = np.arange(1, int(range_ * usual) + 2)
-    moments = np.arange(0, values.shape[1], max(1, round(usual / 2)))
-    clarity, harmonic = _clarity_and_harmonic(_correlations(values, len(lags), moments, usual))
+    apart = max(1, round(usual / 2))
+    courses = _courses(values, usual, apart, float(usual_harmonic), range_)
+    courses[0] *= step
+    return Tempo(*_interpolated(courses, apart * step, len(components)))
 
-    objective = clarity - _PER_HARMONIC * np.maximum(harmonic - usual_harmonic, 0)
-    objective -= _PER_OCTAVE * np.log2(lags / usual) ** 2
-    objective[:, lags < min(max(2, usual / range_), lags[-1])] = -np.inf
-    chosen = _smoothest(objective, _PER_CHANGE * np.log(lags))
 
-    rows, frames = np.arange(len(moments)), np.arange(len(components), dtype=float)
-    courses = lags[chosen] * step, clarity[rows, chosen], harmonic[rows, chosen]
-    return Tempo(*(np.interp(frames, moments * step, course) for course in courses))
+@kernel(error_model="numpy")
+def _courses(waves: np.ndarray, usual: float, apart: int, usual_harmonic: float, range_: float) -> np.ndarray:
+    """The fields of ``Tempo``, by moments that are so many points ``apart``."""
+    lags, moments = int(range_ * usual) + 1, np.arange(0, waves.shape[1], apart)
+    clarity, harmonic = _clarity_and_harmonic(_correlations(waves, lags, moments, usual))
+    objective, position = np.empty(clarity.shape), np.empty(lags)
+    for at in range(lags):
+        position[at], is_short = _PER_CHANGE * np.log(at + 1), at + 1 < min(max(2, usual / range_), lags)
+        oddity = np.inf if is_short else _PER_OCTAVE * np.log2((at + 1) / usual) ** 2
+        for row in range(len(moments)):
+            objective[row, at] = clarity[row, at] - _PER_HARMONIC * max(harmonic[row, at] - usual_harmonic, 0) - oddity
+    courses = np.empty((3, len(moments)))
+    for row, at in enumerate(_smoothest(objective, position)):
+        courses[0, row], courses[1, row], courses[2, row] = at + 1, clarity[row, at], harmonic[row, at]
+    return courses
+
+
+@kernel(error_model="numpy")
+def _interpolated(courses: np.ndarray, apart: int, frames: int) -> np.ndarray:
+    """Each row at every frame, from its values at frames so far ``apart``. The last value is held."""
+    found = np.empty((len(courses), frames))
+    for row, at in np.ndindex(courses.shape):
+        slope = (courses[row, min(at + 1, courses.shape[1] - 1)] - courses[row, at]) / apart
+        for t in range(min(apart, frames - at * apart)):
+            found[row, at * apart + t] = slope * t + courses[row, at]
+    return found
 
 
 def track_near(components: np.ndarray, period: float) -> Tempo:
@@ -71,9 +92,17 @@ def track_near(components: np.ndarray, period: float) -> Tempo:
 @kernel()
 def _weights(values: np.ndarray, autocovariance: np.ndarray) -> np.ndarray:
     """What standardises each column, and weights it by how far its autocorrelation climbs after going below zero."""
-    weights = np.empty(values.shape[1])
+    size, columns = values.shape
+    means, squares, weights = np.zeros(columns), np.zeros(columns), np.empty(columns)
+    for t in range(size):
+        for column in range(columns):
+            means[column] += values[t, column]
+    means /= size
+    for t in range(size):
+        for column in range(columns):
+            squares[column] += (values[t, column] - means[column]) ** 2
     for column in range(len(weights)):
-        deviation, lowest, climb = max(values[:, column].std(), 1e-6), 0.0, 0.0
+        deviation, lowest, climb = max(np.sqrt(squares[column] / size), 1e-6), 0.0, 0.0
         for value in autocovariance[1:, column]:
             lowest = min(lowest, value)
             if lowest < 0:
@@ -102,14 +131,14 @@ def _correlations(waves: np.ndarray, lags: int, moments: np.ndarray, usual: floa
     """Moments by lags from 1: the correlation of the signal around each moment with itself so much later."""
     size = waves.shape[1]
     found, products, power = np.zeros((len(moments), lags)), np.zeros(size + 1), np.zeros(size + 1)
+    terms = np.empty(size)
     for lag in range(min(lags + 1, size)):
-        terms = np.zeros(size - lag)
+        terms[:] = 0.0
         for column in range(len(waves)):
-            earlier, later = waves[column], waves[column, lag:]
-            for t in range(len(terms)):
-                terms[t] += earlier[t] * later[t]
+            for t in range(size - lag):
+                terms[t] += waves[column, t] * waves[column, np.uint64(t + lag)]
         total = 0.0
-        for t in range(len(terms)):
+        for t in range(size - lag):
             total += terms[t]
             products[t + 1] = total
         if lag == 0:
