@@ -74,7 +74,7 @@ class Columns:
             if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" and [*kept] == [*range(len(values))]:
                 samples = np.ascontiguousarray(values.T, np.float32)
             else:
-                samples = np.ascontiguousarray(np.array([self.numbers(i) for i in kept], np.float32).T)
+                samples = np.stack([self.numbers(i) for i in kept], axis=1, dtype=np.float32)
         if (bad := np.isinf(samples) if missing else ~np.isfinite(samples)).any():
             row, column = map(int, np.argwhere(bad)[0])
             value = self.numbers(kept[column])[row]

@@ -23,6 +23,7 @@ from motionunits.signals.timing import resampling
 from motionunits.signals.timing.ticks import same_rate
 
 PIECE_BYTES = 2**24
+_PROBED_BYTES = 2**20  # which nearly always show the layout
 _MOST_JOINED = 8  # pieces, where one alone makes no signal, as when a sensor slept all night
 _SAME_S = 1.0  # how far a piece's clock may be from the end of the piece before
 
@@ -35,7 +36,10 @@ def read_long_text(path: Path, options: ReadOptions) -> Reading | None:
         start = file.read(PIECE_BYTES)
         if b"\n" not in start or b"\0" in start[:64]:  # old Mac line ends, or UTF-16
             return None
-        columns = read_text_columns(path, options, start + file.readline())
+        try:
+            columns = read_text_columns(path, options, start[: start.index(b"\n", _PROBED_BYTES) + 1])
+        except (InputError, ValueError):
+            columns = read_text_columns(path, options, start + file.readline())
         if columns.own_times or columns.own_rates or columns.found.get("device") == "Vicon":
             return None
         file.seek(0)
@@ -44,14 +48,15 @@ def read_long_text(path: Path, options: ReadOptions) -> Reading | None:
 
 def _pieces(file: BufferedReader, path: Path, options: ReadOptions, header_lines: int) -> Iterator[Reading]:
     header = b"".join(file.readline() for _ in range(header_lines))
-    body, skipped = b"", 0  # the lines between the header and the body
+    data, skipped = header, 0  # the lines between the header and the body
     errors: list[InputError] = []
-    while more := file.read(PIECE_BYTES) + file.readline():
-        body += more if len(file.peek(1)) else more.rstrip()
-        if not more.strip():
+    while more := file.read(PIECE_BYTES):
+        rest = file.readline()
+        data = b"".join([data, more, rest] if len(file.peek(1)) else [data, (more + rest).rstrip()])
+        if more.isspace() and not rest.strip():
             continue
         try:
-            reading = assemble(read_text_columns(path, options, header + body), options)
+            reading = assemble(read_text_columns(path, options, data), options)
         except InputError as error:
             errors.append(error)
             if len(errors) < _MOST_JOINED:
@@ -59,8 +64,12 @@ def _pieces(file: BufferedReader, path: Path, options: ReadOptions, header_lines
             break
         yield replace(reading, notes=tuple(_renumbered(note, header_lines, skipped) for note in reading.notes))
         options, errors = replace(options, channels=reading.signal.channels), []
-        last_row = body.rstrip().rfind(b"\n") + 1
-        body, skipped = body[last_row:], skipped + body.count(b"\n", 0, last_row)
+        filled = len(data)
+        while data[filled - 1 : filled].isspace():  # rstrip would copy it all
+            filled -= 1
+        last_row = max(data.rfind(b"\n", 0, filled) + 1, len(header))
+        skipped += int(np.count_nonzero(np.frombuffer(data, np.uint8)[len(header) : last_row] == ord("\n")))
+        data = header + data[last_row:]
     if errors:
         first, *others = (replace(p, place=_renumbered(p.place, header_lines, skipped)) for p in errors[-1].problems)
         raise type(errors[-1])(first.place, first.cause, first.remedy, *others)

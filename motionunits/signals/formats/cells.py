@@ -1,5 +1,6 @@
 """The cells under a header, as columns. A missing number is NaN, and a column of text stays text."""
 
+import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from motionunits.signals.timing.dates import is_time_text
 from motionunits.signals.timing.time_columns import is_time_name
 
 _BLOCK = 2**23  # characters that are parsed at once, so that a long file is not in memory several times over
+_WORTH_A_KERNEL = 2**21  # characters, from which it saves more time than it takes to load
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,20 @@ class Table:
     options: ReadOptions
     labels: Collection[int]
     ragged: bool
+
+    def plain(self) -> list[np.ndarray] | None:
+        """The columns of a long table of plain decimals alone. Starting numba only for that would be no gain."""
+        layout = self.layout
+        if (
+            len(self.body) < _WORTH_A_KERNEL
+            or "numba" not in sys.modules
+            or not layout.mark
+            or self._texts(layout.sample)
+        ):
+            return None
+        from motionunits.signals.formats.decimals import read_decimals
+
+        return read_decimals(self.body, layout.separator, layout.mark, layout.width)
 
     def parse(self, notes: list[str]) -> list[np.ndarray]:
         return self._quickly() or self._carefully(notes)

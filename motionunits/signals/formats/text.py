@@ -59,13 +59,15 @@ def read_text_columns(path: Path, options: ReadOptions, data: bytes | None = Non
     body = _without_empty_end(body, separator)
     notes = list(facts.notes)
     ragged = bool(own_times or facts.own_rates)
-    values = Table(body, layout, names, path, options, () if label is None else (label,), ragged).parse(notes)
+    table = Table(body, layout, names, path, options, () if label is None else (label,), ragged)
+    plain = table.plain()
+    values = plain or table.parse(notes)
 
     def locate(index: int) -> str:
         rows = filter(has_content, split_rows(body, separator, path, header.first_line))
         return f"line {next(islice(rows, index, None), layout.sample[0]).line}"
 
-    if not ragged and not any(map(is_time_name, names or ())):
+    if not plain and not ragged and not any(map(is_time_name, names or ())):
         notes += _blank_line_notes(body, header.first_line, len(values[0]))
     found = {
         "device": facts.device,
