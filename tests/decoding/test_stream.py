@@ -72,7 +72,8 @@ def test_memory_does_not_grow(models, samples, lag_s):
     for _ in range(120):
         stream.push(samples)
         stretch = stream._stretch
-        sizes.append(stretch._search._pending + len(stretch._samples._rows) + len(stretch._frames._rows))
+        windows = [stretch._samples, *(window for window, _ in stretch._stages)]
+        sizes.append(stretch._search._pending + sum(len(window._rows) for window in windows))
     assert max(sizes[-20:]) < len(samples) / 4
 
 
