@@ -47,7 +47,10 @@ def extractor(*features):
 
 @pytest.mark.parametrize(
     ("name", "printed"),
-    [("feature", "accuracy 100%\n"), ("module", "accuracy 100%\n"), ("adaptation", "before 50%\nafter 100%\n")],
+    [
+        *((name, "accuracy 100%\n") for name in ("feature", "module", "temporal")),
+        ("adaptation", "before 50%\nafter 100%\n"),
+    ],
 )
 def test_the_examples_run(name, printed, capsys):
     runpy.run_path(str(EXAMPLES / f"own_{name}.py"), run_name="__main__")

@@ -4,14 +4,14 @@ Each activity counts alike, however rare. Its counts are pooled over the subject
 who lacks it adds only their false alarms, and gives no F1 of 0 or 1.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 Tallies = Mapping[str, np.ndarray]  # by subject
+_CLEAR_ERRORS = 1.3  # standard errors: a one-sided chance of one in ten
 _AMOUNT, _BOUTS, _ORDER = range(3)  # what is counted: time or clips, bouts, and labels that have no times
-_RIGHT, _TRUE, _SAID = range(3)
 
 
 def tally(result: Mapping[str, Any], activities: Sequence[str]) -> np.ndarray:
@@ -47,10 +47,16 @@ def missed(tallies: Tallies) -> set[int]:
     return set(np.flatnonzero((true > 0) & (right == 0)).tolist())
 
 
-def contributions(tallies: Tallies) -> dict[str, float]:
-    """Jackknife values: one for each subject, whose mean and standard error are those of the objective."""
-    whole, count = objective(tallies), len(tallies)
-    without = {subject: objective({s: t for s, t in tallies.items() if s != subject}) for subject in tallies}
-    return {
-        subject: whole + (count - 1) * (np.mean(list(without.values())) - rest) for subject, rest in without.items()
-    }
+def is_clear_gain(new: Tallies, old: Tallies, least: float) -> bool:
+    """Whether the objective rises by ``least`` and by more than chance would give, while no activity is given up.
+
+    The standard error of the rise is the jackknife's: from how it changes when one subject is left out.
+    """
+
+    def gain(subjects: Collection[str]) -> float:
+        return objective({s: new[s] for s in subjects}) - objective({s: old[s] for s in subjects})
+
+    if gain(new) <= least or not missed(new) <= missed(old):
+        return False
+    without = [gain([other for other in new if other != subject]) for subject in new] if len(new) > 1 else [0.0]
+    return gain(new) > _CLEAR_ERRORS * float(np.sqrt(len(new) - 1) * np.std(without))

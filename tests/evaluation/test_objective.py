@@ -3,7 +3,7 @@ import pytest
 from sklearn.metrics import f1_score
 
 from motionunits import Alignment, Corpus, Interval, Recording, Segment, Signal, score
-from motionunits.evaluation.objective import contributions, missed, objective, tally
+from motionunits.evaluation.objective import is_clear_gain, missed, objective, tally
 
 NAMES = ["walk", "freeze"]
 
@@ -24,7 +24,6 @@ def test_for_clips_it_is_the_macro_f1_of_all_subjects_together():
     true[0] = ["walk"] * 30
     tallies = {str(s): counts(clips(true[s]), clips(said[s]), isolated=True) for s in range(3)}
     assert objective(tallies) == pytest.approx(f1_score(np.ravel(true), np.ravel(said), average="macro"))
-    assert np.mean(list(contributions(tallies).values())) == pytest.approx(objective(tallies))
 
 
 def test_finding_a_rare_event_beats_giving_it_up_though_a_subject_who_lacks_it_gets_a_false_alarm():
@@ -35,6 +34,23 @@ def test_finding_a_rare_event_beats_giving_it_up_though_a_subject_who_lacks_it_g
     assert objective(found) > objective(given_up) + 0.15
     assert (missed(given_up), missed(found)) == ({1}, set())
     assert objective(found) == pytest.approx(np.mean([2 * 1980 / 3970, 2 * 10 / 30, 2 * 2 / 8, 2 * 1 / 4]))
+
+
+def with_errors(*errors):
+    """Subjects with 200 clips each, of which so many are swapped."""
+    true = NAMES * 100
+    return {str(s): counts(clips(true), clips(true[1 : n + 1] + true[n:]), isolated=True) for s, n in enumerate(errors)}
+
+
+@pytest.mark.parametrize(("after", "is_clear"), [((34, 36, 32), True), ((0, 52, 50), False), ((40, 40, 38), False)])
+def test_a_gain_must_be_large_and_shared(after, is_clear):
+    assert is_clear_gain(with_errors(*after), with_errors(40, 40, 40), 0.005) == is_clear
+
+
+def test_no_gain_is_worth_an_activity():
+    true = ["walk"] * 99 + ["freeze"]
+    noisy, deaf = ({"s": counts(clips(true), clips(said), True)} for said in (["freeze"] * 100, ["walk"] * 100))
+    assert objective(deaf) > objective(noisy) + 0.4 and missed(deaf) == {1} and not is_clear_gain(deaf, noisy, 0)
 
 
 def test_labels_without_times_count_by_their_order():

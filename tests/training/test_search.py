@@ -10,7 +10,6 @@ import yaml
 
 from motionunits import Corpus, Recognizer, Recording, Segment, Signal, score, threads, train
 from motionunits.training.calibration import logistic
-from motionunits.training.search.choice import is_clear_gain
 
 SUBJECTS = ["s1", "s2", "s3", "s4", "s5", "s6"]
 FRAME_BY_FRAME = {"features": world.FEATURES, "gmm.gaussians": 1}
@@ -116,13 +115,6 @@ def test_normalising_by_subject_is_advised_and_never_taken():
     model = train(corpus, world.dictionary(), emission="gmm", settings=FRAME_BY_FRAME | {"states": 1})
     assert any("features.normalise=subject" in note for note in model.describe()["validation"]["notes"])
     assert model.describe()["normalisation"] == "global"
-
-
-@pytest.mark.parametrize(
-    ("gains", "is_clear"), [([0.03, 0.02, 0.04], True), ([0.2, -0.06, -0.05], False), ([0.002, 0.002, 0.003], False)]
-)
-def test_a_gain_must_be_large_and_shared(gains, is_clear):
-    assert is_clear_gain(dict(zip("abc", gains, strict=True)), dict.fromkeys("abc", 0)) == is_clear
 
 
 @pytest.mark.parametrize("count", [1, 2])

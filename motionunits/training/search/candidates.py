@@ -1,6 +1,8 @@
 """The settings that training tries in place of their defaults."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Mapping
+from statistics import median
 from typing import Any, NamedTuple
 
 from motionunits.decoding.examples import labelled_examples
@@ -25,6 +27,9 @@ class Candidate(NamedTuple):
 SHORT_CONTEXT = {"network.context_s": 0.4, "network.context_frames": 3}
 _USUAL_CONTEXT = {"network.context_s": 2.0, "network.context_frames": 5}
 _LONG_CONTEXT = {"network.context_s": 4.0, "network.context_frames": 7}
+_BRIEF_S = 1.5  # a unit that lasts longer is mostly a posture that is held
+_STATE_FRAMES = 2.5  # so that a clip at twice the usual speed still has a frame for each state
+_MOST_STATES = 8
 _MOST_FORMS = 100  # each trial seeds every form anew, which takes too long for more
 _BY_SUBJECT = (
     "Such a model cannot stream, and needs each wearer to do all the activities before any is decoded. "
@@ -52,13 +57,33 @@ def _all(extracted: Extracted, dictionary: Dictionary, settings: Settings, emiss
         for context in (SHORT_CONTEXT, _USUAL_CONTEXT, _LONG_CONTEXT):
             if (seconds := context["network.context_s"]) != settings.network.context_s:
                 yield Candidate("context", f"a context of {seconds:g} s", context)
-    if "states" not in dictionary.to_dict() and settings.topology in ("units", "partition"):
-        before, after = (
-            _too_short(extracted, dictionary, tried) for tried in (settings, changed(settings, {"states": 2}))
-        )
-        if after == before:
-            yield Candidate("states", "two states to a unit", {"states": 2})
+    if _most_states(extracted, dictionary, settings, 2) == 2:
+        yield Candidate("states", "two states to a unit", {"states": 2})
     yield Candidate("normalisation", "normalising by subject", {"features.normalise": "subject"}, _BY_SUBJECT)
+
+
+def states_for_gestures(
+    extracted: Extracted, dictionary: Dictionary, settings: Settings, usual_s: Mapping[str, float]
+) -> dict[str, int]:
+    """Where most clips are one brief movement, a state for every few frames of it, as a setting.
+
+    The states are what the network is taught. With more of them, it must learn the whole course of the movement.
+    """
+    forms = [form for form in dictionary.forms if form.activity in usual_s]
+    unit_s = median(math.inf if form.cyclic else usual_s[form.activity] / len(form.slots) for form in forms)
+    wanted = min(_MOST_STATES, int(unit_s / extracted.extractor.hop_s / _STATE_FRAMES)) if unit_s < _BRIEF_S else 1
+    return {"states": states} if (states := _most_states(extracted, dictionary, settings, wanted)) > 1 else {}
+
+
+def _most_states(extracted: Extracted, dictionary: Dictionary, settings: Settings, wanted: int) -> int:
+    """The most states to a unit, up to ``wanted``, that leave every labelled segment long enough. 1 if they are set."""
+    if settings.states or "states" in dictionary.to_dict() or settings.topology not in ("units", "partition"):
+        return 1
+    before = _too_short(extracted, dictionary, settings)
+    fitting = (
+        n for n in range(wanted, 1, -1) if _too_short(extracted, dictionary, changed(settings, {"states": n})) == before
+    )
+    return next(fitting, 1)
 
 
 def _too_short(extracted: Extracted, dictionary: Dictionary, settings: Settings) -> int | None:

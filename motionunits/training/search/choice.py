@@ -1,14 +1,12 @@
 """The search itself: try each candidate on one fold, confirm the best on all, and tune the decoding weights."""
 
 import logging
-import math
 from collections.abc import Iterator, Mapping
-from statistics import fmean, stdev
 from typing import Any
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError
-from motionunits.evaluation.objective import contributions, missed, objective
+from motionunits.evaluation.objective import is_clear_gain, objective
 from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
 from motionunits.model.settings import Settings, changed, given_keys
@@ -16,27 +14,28 @@ from motionunits.model.validation import Validation
 from motionunits.progress import track
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
-from motionunits.training.search.candidates import SHORT_CONTEXT, Candidate, candidates
-from motionunits.training.search.decoding_weights import best_weights, penalty_for, usual_lengths_s
+from motionunits.training.search.candidates import SHORT_CONTEXT, Candidate, candidates, states_for_gestures
+from motionunits.training.search.decoding_weights import best_weights, lengths_s, penalty_for
 
 log = logging.getLogger(__name__)
 
 _EPOCHS = 6
-_FEWEST_STEPS = {False: 600, True: 1600}  # by whether the network is temporal, and so has fewer chunks in a batch
+_FEWEST_STEPS = {False: 600, True: 1500}  # by whether the network is temporal, and so has fewer chunks in a batch
 _MOST_CONFIRMED = 2  # candidates that go on from the first fold to all
 _CLEAR_GAIN = 0.005
 _WORTH_ADVISING = 0.02
-_CLEAR_ERRORS = 1.3  # standard errors over subjects: a one-sided chance of one in ten
 
 
 def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emission: str, fit: Fit) -> Validation:
     """The choice of the ``settings`` that were not given, and what a new wearer can expect of them."""
     given, corpus = given_keys(settings), extracted.corpus
-    usual_s = usual_lengths_s(corpus, extracted.durations, dictionary)
-    start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(usual_s, extracted.extractor.hop_s)}
+    usual_s, short_s = (lengths_s(corpus, extracted.durations, dictionary, share) for share in (0.5, 0.25))
+    start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(short_s, extracted.extractor.hop_s)}
     if evidence_of_sessions(corpus, extracted.durations.__getitem__):
         start |= {"decoding.bigram_smoothing": 0.1}
-    elif emission == "nn" and not settings.network.is_temporal and not given & SHORT_CONTEXT.keys():
+    elif emission == "nn" and settings.network.is_temporal:
+        start |= states_for_gestures(extracted, dictionary, settings, usual_s)
+    elif emission == "nn" and not given & SHORT_CONTEXT.keys():
         start |= SHORT_CONTEXT  # the search over a clip already hears all of it
     if emission == "nn":
         start |= {"network.steps": _steps_for(extracted, settings)}
@@ -58,12 +57,6 @@ def _steps_for(extracted: Extracted, settings: Settings) -> int:
     frames = sum(len(extracted.raw[name]) for name in extracted.corpus.recordings)
     wanted = round(_EPOCHS * frames / settings.network.batch, -2)
     return int(min(max(wanted, _FEWEST_STEPS[settings.network.is_temporal]), settings.network.steps))
-
-
-def is_clear_gain(new: Mapping[str, float], old: Mapping[str, float]) -> bool:
-    """Whether the mean gain is worth having, and more than the differences between subjects would give by chance."""
-    gains = [new[subject] - old[subject] for subject in new]
-    return fmean(gains) > max(_CLEAR_GAIN, _CLEAR_ERRORS * stdev(gains) / math.sqrt(len(gains)))
 
 
 class _Search:
@@ -139,7 +132,7 @@ class _Search:
         points = f"{100 * (objective(new) - objective(old)):+.1f} points" + " with mixtures" * (
             self.judge != self.emission
         )
-        if not is_clear_gain(contributions(new), contributions(old)) or missed(new) - missed(old):
+        if not is_clear_gain(new, old, _CLEAR_GAIN):
             self.notes.append(f"Left, for no clear gain ({points}): {candidate.words}.")
         elif candidate.advice:
             self.notes.append(f"Left to you ({points}): {candidate.words}. {candidate.advice}")

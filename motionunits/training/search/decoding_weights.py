@@ -4,13 +4,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from statistics import median
+
+import numpy as np
 
 from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.examples import check_labelled
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import listing, raise_any
-from motionunits.evaluation.objective import missed, objective
+from motionunits.evaluation.objective import is_clear_gain
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.model.model import Model
 from motionunits.progress import track
@@ -33,22 +34,22 @@ LEAST_GAIN = 0.002
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
 _FEWEST_TRIALS = 2
-_NATS_PER_FRAME = 0.4  # of the shortest activity: about a third of the evidence for it
+_NATS_PER_FRAME = 0.3  # of a short bout of the shortest activity: about a quarter of the evidence for it
 
 
-def usual_lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictionary) -> dict[str, float]:
-    """The median length of each activity. Labels without times share their recording equally."""
+def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictionary, share: float) -> dict[str, float]:
+    """The length that this ``share`` of each activity's bouts are below. Labels without times are equally long."""
     lengths = defaultdict(list)
     for segment in corpus.segments:
-        share = durations[segment.recording] / len(corpus.segments_of(segment.recording))
-        length = share if segment.start_s is None or segment.end_s is None else segment.end_s - segment.start_s
+        part = durations[segment.recording] / len(corpus.segments_of(segment.recording))
+        length = part if segment.start_s is None or segment.end_s is None else segment.end_s - segment.start_s
         lengths[dictionary.activity_of(segment.label)].append(length)
-    return {activity: max(round(median(own), 3), 0.001) for activity, own in lengths.items()}
+    return {activity: max(round(float(np.quantile(found, share)), 3), 0.001) for activity, found in lengths.items()}
 
 
-def penalty_for(usual_s: Mapping[str, float], hop_s: float) -> float:
+def penalty_for(short_s: Mapping[str, float], hop_s: float) -> float:
     """An insertion penalty from the labels alone: the longer the shortest activity, the more a new bout must show."""
-    wanted = _NATS_PER_FRAME * min(usual_s.values()) / hop_s
+    wanted = _NATS_PER_FRAME * min(short_s.values()) / hop_s
     return min(GRID["insertion_penalty"][1:], key=lambda penalty: abs(penalty - wanted))
 
 
@@ -68,10 +69,7 @@ def tuned(model: Model, reference: Corpus) -> Model:
 
 
 def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
-    """Change one weight at a time, first over its whole range and then by one step. A large graph gets fewer trials.
-
-    No change is taken under which an activity that was found is never found.
-    """
+    """Change one weight at a time, first over its whole range and then by one step. A large graph gets fewer trials."""
     has_filler = folds[0].model.dictionary.filler and start.filler
     names = [name for name in GRID if name not in fixed and (has_filler or not name.startswith("filler"))]
     frames = sum(len(fold.extracted.raw[name]) for fold in folds for name in fold.corpus.recordings)
@@ -87,6 +85,6 @@ def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Colle
         for value in sorted(values, key=lambda value: abs(value - now))[:trials]:
             trials, tried = trials - 1, best.model_copy(update={name: value})
             found = tallies(folds, tried)
-            if objective(found) > objective(of_best) + LEAST_GAIN and missed(found) <= missed(of_best):
+            if is_clear_gain(found, of_best, LEAST_GAIN):
                 best, of_best = tried, found
     return best
