@@ -17,7 +17,9 @@ def batch_shape(network: Neural, batch: int) -> tuple[int, int]:
     if not network.is_temporal:
         return batch, 1
     frames = 16 * max(1, round(FRAMES_TO_ONE * batch / 16))  # see network._product
-    return frames, min(round(1.6 * sum(network.reach)), max(frames // _FEWEST_RUNS, 32))
+    # The first layer reads its frames from outside the run. Only what the later ones read has to be inside it.
+    inner = sum(network.reach) - (max(network.offsets) - min(network.offsets))
+    return frames, min(max(1, round(1.6 * inner)), max(frames // _FEWEST_RUNS, 32))
 
 
 class Batch(NamedTuple):

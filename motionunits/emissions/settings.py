@@ -41,8 +41,8 @@ class NetworkSettings(Options):
     batch: int = Field(256, ge=8)
     learning_rate: PositiveFloat = 5e-3
     weight_decay: NonNegativeFloat = 0.05
-    noise: NonNegativeFloat = 0.1
-    dropout: float = Field(0.03, ge=0, lt=1)
+    noise: NonNegativeFloat = 0.2
+    dropout: float = Field(0.06, ge=0, lt=1)
     replay_s: NonNegativeFloat = 120.0
     device: str = "auto"
     threads: PositiveInt = 1

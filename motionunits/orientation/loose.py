@@ -1,7 +1,7 @@
 """Loose sensors: those that the training subjects wear any way round, so that there is no usual way to turn them to.
 
-The network learns such a sensor under every rotation, and needs no correction. The mixtures cannot, so each recording
-is rotated into the frame that its own movement defines, as the upright channels are at each moment.
+Each recording is rotated into the frame that its own movement defines, as the upright channels are at each moment.
+A stream cannot be, so a temporal network also learns such a sensor under every rotation.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.wearers import by_wearer
 from motionunits.features.inputs import InputSpec
 from motionunits.features.survey import read_each, spread
 from motionunits.orientation.windows import Windows, cut_windows
@@ -19,6 +20,7 @@ from motionunits.signals.turns import Remount
 _SCATTERED_DEG = 35
 _FEWEST_SUBJECTS = 3
 _MOST_COMPARED = 400  # recordings
+_SHORT_S = 60.0  # a recording may well hold one posture only, which its own frame would stand upright
 _STEADY = 0.5  # of its root mean square, which the mean of a second exceeds if an accelerometer feels gravity
 
 
@@ -59,19 +61,32 @@ def is_loose(sensor: Sensor, corpus: Corpus, windows: Windows, channels: Sequenc
 
 
 def own_frames(corpus: Corpus, spec: InputSpec) -> dict[str, list[Remount]]:
-    """For each recording, the rotation of each loose sensor that puts down along z, and the swing axis along x."""
+    """For each recording, the rotation of each loose sensor that puts down along z, and the swing axis along x.
+
+    A short recording takes the frame of all its wearer's recordings together.
+    """
     channels = [channel for sensor in spec.loose for channel in sensor.channels]
-    remounts = {}
+    samples, short = {}, set()
     for name, signal in read_each(corpus, spec, channels) if channels else ():
         windows = cut_windows(signal.measured, signal.rate_hz)
-        windows = windows if len(windows) else signal.measured[None]
-        remounts[name] = [_remount(sensor, windows, channels) for sensor in spec.loose]
+        samples[name] = windows if len(windows) else signal.measured[None]
+        short |= {name} if len(signal.measured) < _SHORT_S * signal.rate_hz else set()
+
+    def frame(names: list[str]) -> list[Remount]:
+        return [_remount(sensor, [samples[name] for name in names], channels) for sensor in spec.loose]
+
+    remounts = {name: frame([name]) for name in samples.keys() - short}
+    for names in by_wearer(corpus, samples, pool_unnamed=False):
+        if shorter := short.intersection(names):
+            remounts |= dict.fromkeys(shorter, frame(names))
     return remounts
 
 
-def _remount(sensor: Sensor, windows: np.ndarray, channels: Sequence[str]) -> Remount:
-    upright = with_gravity(sensor, windows, channels) or sensor
-    acc, *gyro = (values_of(vector, windows, channels).reshape(-1, 3) for vector in upright.vectors)
+def _remount(sensor: Sensor, windows: list[np.ndarray], channels: Sequence[str]) -> Remount:
+    """Of the windows of some recordings, whose lengths may differ."""
+    upright = with_gravity(sensor, max(windows, key=np.size), channels) or sensor
+    samples = np.concatenate([each.reshape(-1, len(channels)) for each in windows])
+    acc, *gyro = (values_of(vector, samples, channels) for vector in upright.vectors)
     down, moving = _unit(acc.mean(axis=0)), (gyro or [acc])[0]
     level = moving - np.outer(moving @ down, down)
     swing = _unit((level**2).sum(axis=1) @ level)

@@ -25,12 +25,12 @@ T = TypeVar("T")
 # upgrade, outdates the stage's results just as a changed setting does.
 _CODE = {
     "prepare": ("datasets", "corpus", "annotations", "signals"),
-    "features": ("features", "feet", "orientation"),
-    "gmm": ("dictionary", "hmm", "emissions", "graphs", "model", "decoding", "training", "authoring"),
+    "features": ("features", "feet", "orientation", "rhythm"),
+    "gmm": ("dictionary", "hmm", "emissions", "graphs", "model", "decoding", "training", "authoring", "evaluation"),
     "align": (),
     "nn": (),
     "adapt": ("adaptation",),
-    "decode": ("alignments", "evaluation", "experiment"),
+    "decode": ("alignments", "experiment"),
     "report": (),
 }
 STAGES = tuple(_CODE)

@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus, Segment
+from motionunits.dictionary.forms import FILLER
 from motionunits.features.extraction import Extracted, extract
+from motionunits.signals.signal import Signal
 
 _PIECES = 10  # into which a subject's share is cut, so that it comes from all over a long recording
 _SHORTEST_S = 120.0  # of a piece, which should hold several bouts
@@ -25,15 +27,19 @@ class _Piece(NamedTuple):
     segments: list[Segment]
 
 
-def thinned(extracted: Extracted, most_frames: int) -> Extracted:
-    """About so many frames, shared equally among the subjects. Each keeps as many of their activities as fit."""
+def thinned(extracted: Extracted, most_frames: int, filler: bool = False) -> Extracted:
+    """About so many frames, shared equally among the subjects. Each keeps as many of their activities as fit.
+
+    With a ``filler``, unlabelled time keeps its share too: that is where the false alarms are.
+    """
     corpus = extracted.corpus
     if sum(len(extracted.raw[name]) for name in corpus.recordings) <= _ALLOWANCE * most_frames:
         return extracted
     room_s = most_frames * extracted.extractor.hop_s / len(corpus.subjects)
     pieces: dict[str, list[_Piece]] = {subject: [] for subject in corpus.subjects}
     for name, recording in corpus.recordings.items():
-        pieces[recording.subject] += _cut(corpus, name, extracted.durations[name], max(room_s / _PIECES, _SHORTEST_S))
+        piece_s = max(room_s / _PIECES, _SHORTEST_S)
+        pieces[recording.subject] += _cut(corpus, name, extracted.durations[name], piece_s, filler)
     kept = [piece for of_subject in pieces.values() for piece in _chosen(of_subject, room_s)]
     if all(piece.end_s - piece.start_s == extracted.durations[piece.recording] for piece in kept):
         return extracted.of(corpus.select(recordings=[piece.recording for piece in kept]))
@@ -43,17 +49,26 @@ def thinned(extracted: Extracted, most_frames: int) -> Extracted:
         list[Segment](),
         lru_cache(1)(lambda name: corpus.recordings[name].load()),
     )
-    for piece in sorted(kept, key=lambda piece: piece[:2]):
+    kept.sort(key=lambda piece: piece[:2])
+    blank = {name: [p for p in group if not p.segments] for name, group in groupby(kept, lambda p: p.recording)}
+    for piece in (piece for piece in kept if piece.segments):
         recording, name = corpus.recordings[piece.recording], f"{piece.recording} from {piece.start_s:g} s"
-        part = load(piece.recording).cut(piece.start_s, piece.end_s)
-        recordings.append(replace(recording, name=name, source=replace(part, samples=part.samples.copy())))
+        # A recording without a label would count as unlabelled, so such pieces follow one that has some.
+        parts = [load(p.recording).cut(p.start_s, p.end_s) for p in (piece, *blank.pop(piece.recording, ()))]
+        recordings.append(replace(recording, name=name, source=_joined(parts)))
         segments += _moved(piece.segments, name, piece)
         phases += _moved(_within(corpus.phases_of(piece.recording), piece.start_s, piece.end_s), name, piece)
     return extract(Corpus(recordings, segments, phases), extracted.spec, extracted.extractor)
 
 
-def _cut(corpus: Corpus, name: str, duration_s: float, piece_s: float) -> Iterator[_Piece]:
-    """The labelled pieces of a recording. No cut falls in a bout that is shorter than a piece, or in a mere order."""
+def _joined(parts: list[Signal]) -> Signal:
+    starts = np.cumsum([0, *(len(part.samples) for part in parts)]).tolist()
+    gaps = tuple((at + low, at + high) for at, part in zip(starts, parts, strict=False) for low, high in part.gaps)
+    return replace(parts[0], samples=np.concatenate([part.samples for part in parts]), gaps=gaps)
+
+
+def _cut(corpus: Corpus, name: str, duration_s: float, piece_s: float, filler: bool) -> Iterator[_Piece]:
+    """The pieces of a labelled recording. No cut falls in a bout that is shorter than a piece, or in a mere order."""
     segments = corpus.segments_of(name)
     is_order = len(segments) > 1 and segments[0].start_s is None
     cuts = np.linspace(0, duration_s, 2 if is_order else max(1, math.floor(duration_s / piece_s)) + 1)
@@ -61,7 +76,7 @@ def _cut(corpus: Corpus, name: str, duration_s: float, piece_s: float) -> Iterat
         if segment.start_s is not None and segment.end_s is not None and segment.end_s - segment.start_s < piece_s:
             cuts[1:-1][(segment.start_s < cuts[1:-1]) & (cuts[1:-1] < segment.end_s)] = segment.start_s
     for start_s, end_s in pairwise(np.unique(cuts).tolist()):
-        if inside := _within(segments, start_s, end_s):
+        if (inside := _within(segments, start_s, end_s)) or (filler and segments):
             yield _Piece(name, start_s, end_s, inside)
 
 
@@ -80,7 +95,7 @@ def _moved(segments: list[Segment], name: str, piece: _Piece) -> Iterator[Segmen
 def _chosen(pieces: list[_Piece], room_s: float) -> Iterator[_Piece]:
     """First a piece with each activity, the rarest first, and then more in proportion."""
     pieces = [pieces[at] for at in np.random.default_rng(0).permutation(len(pieces))]
-    labels = [{(segment.label, segment.variant) for segment in piece.segments} for piece in pieces]
+    labels = [{(segment.label, segment.variant) for segment in piece.segments} or {(FILLER, None)} for piece in pieces]
     counts, seen, ranks = Counter(label for each in labels for label in each), Counter[object](), []
     for each in labels:
         ranks.append(min((seen[label] / counts[label], counts[label]) for label in each))

@@ -91,7 +91,7 @@ class CrossValidation:
     def __init__(self, extracted: Extracted, dictionary: Dictionary, fit: Fit) -> None:
         labelled = extracted.corpus.select(recordings={segment.recording for segment in extracted.corpus.segments})
         self.isolated = evidence_of_sessions(labelled, extracted.durations.__getitem__) is None
-        self.extracted, self.dictionary = thinned(extracted, MOST_FRAMES), dictionary
+        self.extracted, self.dictionary = thinned(extracted, MOST_FRAMES, bool(dictionary.filler)), dictionary
         self.folds = k_fold(self.extracted.corpus.subjects, FOLDS)
         self._fit, self._cache = fit, Cache()
 

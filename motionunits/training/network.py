@@ -18,7 +18,6 @@ from motionunits.training.augmentation import Chunks
 from motionunits.training.finish import finish
 from motionunits.training.replay import remembered
 
-_ROOMY = 2  # contexts to a recording, from which most of its frames have all of theirs
 _SMOOTHING = 0.05  # of each target, spread over all states: a temporal network would otherwise be far too sure
 
 
@@ -37,7 +36,7 @@ def trained(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model
         settings = settings.model_copy(update={"generator": (), "classifier": ()})
     prior = aligned.prior(states)
     context = context_of(settings, front_end.hop_s)
-    has_room = bool(np.median(np.diff(aligned.edges)) > _ROOMY * len(context))
+    has_room = bool(np.median(np.diff(aligned.edges)) > len(context))
     start = random_neural(settings, context, front_end.full_width, prior, trainer.rng, wide=has_room)
     even, smoothing = (prior > 0) / np.count_nonzero(prior), _SMOOTHING * start.is_temporal
     drawn = (prior > 0).astype(float)
