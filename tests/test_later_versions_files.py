@@ -1,4 +1,4 @@
-"""The files of versions 2 and 3 must open and decode as they did. Never write these fixtures again."""
+"""The files of versions 2 to 4 must open and decode as they did. Never write these fixtures again."""
 
 from pathlib import Path
 
@@ -39,3 +39,14 @@ def test_a_dictionary_of_version_2_keeps_its_events_and_ranges():
     (walk,) = Dictionary.load(FIXTURES.parent / "v3" / "dictionary.yaml").forms
     assert walk.events == (("contact", "St"), ("lift", "leg-Sw"))
     assert (walk.plausible.cycle_s, walk.plausible.shares) == ((0.5, 2), {"St": (0.5, 0.8)})
+
+
+def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_its_replay():
+    folder = FIXTURES.parent / "v4"
+    model = Recognizer.load(folder / "wrist.model")
+    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
+    assert [bout.label for bout in found.tier("activity")] == ["hop", "left", "right"]
+    np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
+    np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
+    assert (model.describe()["backbone"], model.describe()["loose_sensors"]) == ("tcn", ["sensor"])
+    assert len(model._model.replay)

@@ -62,7 +62,9 @@ class Session(Trainer):
         width = task.target.values.shape[1]
         if not (old.is_temporal and self.keeps_backbone):
             return random_neural(settings, context, width, old.prior, self.rng, generators, classifiers)
-        shared = old.generator[: max((at + 1 for at, layer in enumerate(old.generator) if layer.residual), default=0)]
+        shared = old.generator[
+            : max((at + 1 for at, layer in enumerate(old.generator) if layer.is_temporal), default=0)
+        ]
         outputs = old.backbone.outputs if old.backbone else shared[-1].bias.shape[1]
         dense = settings.model_copy(update={"backbone": "dense"})
         top = random_neural(dense, (0,), outputs, old.prior, self.rng, generators, classifiers)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_SHAPE = {f"network.{name}" for name in ("channels", "context_s", "context_frames", "lookahead_s")}
 SIGNALS = "A corpus, a folder of signal files or one signal file."
 ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A model file.")]
 CorpusPath = Annotated[Path, Argument(metavar="CORPUS", help="A corpus folder.")]
@@ -77,9 +78,12 @@ def load(path: Path, changes: list[str] | None = None, *, to_adapt: bool = False
         return model
     settings = parse_overrides(changes)
     model = model.with_settings(settings)
-    for key in settings if not to_adapt else ():
-        if (block := key.partition(".")[0]) not in ("decoding", "sensors"):
-            users = "'adapt'" if block == "adaptation" else "'train'" if block == "search" else "'train' or 'adapt'"
+    keeps_shape = model.describe()["backbone"] == "tcn" and "network.backbone" not in settings  # as adaptation does
+    for key in settings:
+        block = key.partition(".")[0]
+        is_for_train = (block == "search" and not to_adapt) or (keeps_shape and key in _SHAPE)
+        if block not in ("decoding", "sensors") and (is_for_train or not to_adapt):
+            users = "'train'" if is_for_train else "'adapt'" if block == "adaptation" else "'train' or 'adapt'"
             log.warning("--set %s: it has no effect here, since the model is trained. Give it to %s.", key, users)
     return model
 

@@ -1,5 +1,6 @@
 """Continuous decoding of samples as they arrive."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from motionunits.signals.live.reader import LiveReader
 from motionunits.signals.live.timeline import Timeline
 
 _WATCHED_S = 5
+
+log = logging.getLogger(__name__)
 
 
 class Decision(NamedTuple):
@@ -56,6 +59,18 @@ class _Window:
         return held, steps
 
 
+def warn_of_loose(model: Model, place: str) -> None:
+    """Only a whole recording shows a loose sensor's own frame, so a live model must have learned every rotation."""
+    has_learned = model.network and model.network.is_temporal and model.settings.augmentation.rotation_deg
+    if (loose := model.front_end.spec.loose) and not has_learned:
+        log.warning(
+            "%s: the training subjects wore %s any way round, which this model allows for only in whole recordings. "
+            "Expect wrong answers: decode files instead, or train the default network with rotation.",
+            place,
+            ", ".join(sensor.name for sensor in loose),
+        )
+
+
 class Stream:
     """Push chunks of samples of any size, and close at the end. Get one from ``Recognizer.stream``."""
 
@@ -78,6 +93,7 @@ class Stream:
         self._unwatched: list[np.ndarray] | None = []  # None once it has warned
         self._unwatched_count = 0
         self._turns = WearingMonitor(model.corrector())
+        warn_of_loose(model, "stream")
 
     @property
     def delay_s(self) -> dict[str, float]:

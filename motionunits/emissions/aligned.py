@@ -67,6 +67,7 @@ class AlignedFrames:
         numbered = ((self.rows, len(values)), (self.states, states), (self.activities, activities))
         return bool(
             values.shape[1:] == (width,)
+            and len(self)
             and all(
                 array.shape == (len(self),) and 0 <= array.min() <= array.max() < limit for array, limit in numbered
             )

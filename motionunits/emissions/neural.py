@@ -22,6 +22,7 @@ from motionunits.files.archive import part_of
 
 LOWEST_LOGIT = -60.0  # below the highest, so that no posterior is zero
 RUN_MARK = 1000.0  # far above any feature, so that it survives the noise that a plug-in may add to its inputs
+_MOST_FEATURES = 2**22  # of one frame, after any layer
 _BLOCK = 2048  # frames: enough to share the cost of each call, and their activations stay in the processor's cache
 
 
@@ -168,6 +169,11 @@ class Neural:
             layer.is_temporal and not 0 < at < min(shared + 1, len(self.generator)) for at, layer in enumerate(layers)
         ):
             return False
+        features = module.outputs if module else width * len(self.offsets)
+        for layer in self.generator:  # a layer of few inputs is applied at many places, which multiplies the features
+            places = features * len(layer.taps) // layer.weight.shape[2]
+            if (features := places * layer.weight.shape[1]) > _MOST_FEATURES or (layer.is_temporal and places != 1):
+                return False
         if not module:
             scores = self.scores(np.zeros((1, width), np.float32))
         elif (module.members, module.context, module.width) == (len(layers[0].weight), len(self.offsets), width):

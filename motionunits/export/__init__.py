@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from motionunits.decoding.stream import warn_of_loose
 from motionunits.errors import InputError, raise_any, suggest
 from motionunits.export import writing
 from motionunits.export.c.constants import generate
@@ -74,6 +75,7 @@ def save(
     Only that format takes ``lag_s``, the longest lag that its stream has memory for, and ``int8`` weights.
     """
     if to == "c":
+        warn_of_loose(recognizer._model, "export")
         with forced(force):
             return write_folder(Path(path), generate(recognizer._model, lag_s, int8))
     if to not in _FORMATS:

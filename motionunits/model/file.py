@@ -171,7 +171,7 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         "training frames": model.occupancy.shape == (states,) and (model.occupancy >= 0).all() and model.decodable,
         "durations": all(own.fits(name, model.inventory) for name, own in model.durations.items()),
         "waveform": model.network or not front_end.waveform,
-        "replay": not model.replay or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
+        "replay": model.replay is None or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
         "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int) and rounds >= 0,
         "transitions": model.stay.shape == (states,)
         and ((model.stay > 0) & (model.stay < 1)).all()
@@ -190,7 +190,10 @@ def _check_numbers(model: Model, path: Path) -> None:
         check_limit(max(len(offsets) // 2, *map(abs, offsets)), MAX_CONTEXT, "frames of context", path)
     frame = front_end.plain.normaliser(np.zeros((1, len(front_end.extractor.names)), np.float32))
     frame = projection(frame) if projection else frame
-    in_range = all(np.abs(numbers).max() < _LARGEST for numbers in (frame, model.gmm.projection))
+    sensors = (*front_end.spec.loose, *(front_end.waveform.spec.sensors if front_end.waveform else ()))
+    zeros = [vector.zero for sensor in sensors for vector in sensor.vectors]
+    replayed = model.replay.frames.values if model.replay else ()
+    in_range = all(np.all(np.abs(numbers) < _LARGEST) for numbers in (frame, model.gmm.projection, zeros, replayed))
     if frame.shape != (1, front_end.width) or not in_range:
         raise ValueError("its numbers are out of range")
     if network and not network.fits(front_end.full_width, model.inventory.size):

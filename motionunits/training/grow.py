@@ -40,7 +40,7 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
     grown = _carried_over(model, inventory, origin)
     network = model.network and model.network.select(origin)
     if examples is None or not new.any():
-        unchanged = dictionary.to_dict()["activities"] == model.dictionary.to_dict()["activities"]
+        unchanged = dictionary.to_dict() | {"name": ""} == model.dictionary.to_dict() | {"name": ""}
         return finish(replace(grown, network=network), change="" if unchanged else "grown")
     raise_any(examples.problems)
     front_end = front_end_for(model, examples) if network else model.front_end

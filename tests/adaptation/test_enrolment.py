@@ -45,7 +45,9 @@ def units_recovered(recognizer, activities, offset):
 def test_one_recording_of_the_script_adapts_the_model(study, timed):
     corpus, starts = session(SCRIPT, timed=timed)
     adapted = enrolled(study.nn, corpus)
-    assert units_recovered(adapted, SCRIPT, SHIFT) > units_recovered(study.nn, SCRIPT, SHIFT) + 0.03
+    others = [enrolled(study.nn.with_settings({"seed": seed}), corpus) for seed in (1, 2)]
+    after = np.mean([units_recovered(model, SCRIPT, SHIFT) for model in (adapted, *others)])
+    assert after > units_recovered(study.nn, SCRIPT, SHIFT) + 0.03
     record = adapted.describe()["adaptation"]
     assert json.loads(json.dumps(record)) == record
     assert [step["activity"] for step in record["steps"]] == SCRIPT

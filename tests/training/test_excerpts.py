@@ -48,3 +48,14 @@ def test_clips_are_kept_whole_and_in_proportion():
         [75, 25, 1], abs=1
     ) and "fall" in kept
     assert thinned(whole, 4000) is whole
+
+
+def test_with_a_filler_unlabelled_time_keeps_its_share():
+    recordings, segments = zip(*(day(subject, seed) for seed, subject in enumerate("abc")), strict=True)
+    whole = extracted(Corpus(recordings, [segment for own in segments for segment in own[:100]]))
+
+    def labelled_share(part):
+        return sum(s.end_s - s.start_s for s in part.corpus.segments) / sum(map(part.durations.get, part.raw))
+
+    assert labelled_share(thinned(whole, 30_000)) > 0.8
+    assert labelled_share(thinned(whole, 30_000, filler=True)) == pytest.approx(labelled_share(whole), abs=0.08)

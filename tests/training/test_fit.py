@@ -148,3 +148,9 @@ def test_the_search_keeps_to_its_limits_on_frames_and_on_work(monkeypatch):
     model = train(walks_with_freezes(dict.fromkeys("abc", 60), 0, shift=2), FREEZES, emission="gmm", settings=RARE)
     assert max(frames) < 3000 and len(trials) <= 4  # a subject has 19,000
     assert model.describe()["validation"]["expected"]["figures"]["macro_f1"] > 0.8
+
+
+def test_growing_voids_the_expectation_if_anything_but_the_name_changes(validated):
+    data = validated.dictionary.to_dict()
+    assert claims(validated.grow(data | {"name": "another"})) == (True, True)
+    assert claims(validated.grow(data | {"units": {world.JUMP[0]: {"min_duration_s": 0.2}}})) == (False, False)

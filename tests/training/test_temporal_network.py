@@ -10,8 +10,9 @@ import wrists
 from scipy.spatial.transform import Rotation
 from torch import nn
 
-from motionunits import Corpus, InputError, Recognizer, export, plugins, score, train
+from motionunits import Corpus, InputError, Recognizer, Recording, Segment, Signal, export, plugins, score, train
 from motionunits.adaptation.registry import METHODS
+from motionunits.files.archive import read_archive, write_archive
 from motionunits.training import grow_network
 
 SUBJECTS = ["a", "b", "c", "d"]
@@ -172,3 +173,50 @@ def test_a_module_that_gives_another_shape_is_refused(source, monkeypatch):
     plugins.temporal(type("Flat", (nn.Flatten,), {"__init__": lambda self, _: nn.Flatten.__init__(self, 0)}))
     with pytest.raises(InputError, match=r"gives the shape.*\(batch, outputs, time\)"):
         trained(source, **{"network.backbone": "plugin.Flat"})
+
+
+def test_a_clip_of_one_posture_is_not_stood_upright_by_a_loose_sensor(caplog):
+    def postures(subjects, seed):
+        rng, recordings, segments = np.random.default_rng(seed), [], []
+        for subject in subjects:
+            worn = wrists.any_way(rng)
+            for take, label in enumerate(["left", "left", "left", "lie"]):
+                x = wrists.movement("left", 5, rng)
+                x[:, :3] += (label == "lie") * np.array([0, 9.8, -9.8])
+                signal = Signal(np.hstack([worn.apply(x[:, :3]), worn.apply(x[:, 3:])]), 40, wrists.CHANNELS)
+                recordings.append(Recording(f"{subject}{take}", subject, signal))
+                segments.append(Segment(f"{subject}{take}", None, None, label))
+        return Corpus(recordings, segments)
+
+    dictionary = {"activities": {name: {"units": [name]} for name in ("left", "lie")}}
+    model = train(postures("abcdefgh", 0), dictionary, emission="gmm", settings={"search": False, "gmm.gaussians": 1})
+    new = postures("wxyz", 1)
+    assert model.describe()["loose_sensors"] and score(new, model.decode(new, isolated=True))["accuracy"] == 1
+    model.stream()
+    assert "any way round" in caplog.text
+
+
+def test_adapt_says_that_it_keeps_the_temporal_layers(cli, model, source, tmp_path):
+    model.save(tmp_path / "m")
+    source.select(["a"]).save(tmp_path / "c")
+    command = ("adapt", tmp_path / "m", tmp_path / "c", "--method", "bn", "--out", tmp_path / "o")
+    said = cli(*command, "--set", "network.lookahead_s=0", "--set", "network.noise=0.5").err
+    assert "network.lookahead_s: it has no effect" in said and "network.noise" not in said
+
+
+@pytest.mark.parametrize("damage", ["zero", "empty replay", "huge replay", "many places"])
+def test_a_damaged_file_is_refused(model, damage, tmp_path):
+    model.save(tmp_path / "m")
+    header, arrays = read_archive(tmp_path / "m")
+    if damage == "zero":
+        header["waveform"]["sensors"][0][1][0][2] = [1e300, 0, 0]
+    elif damage == "empty replay":
+        arrays |= {"replay/rows": arrays["replay/rows"][:0], "replay/states": np.array([999])}
+    elif damage == "huge replay":
+        arrays["replay/frames"] = arrays["replay/frames"].astype(float) * 1e20
+    else:
+        layer = {"weight": np.zeros((1, 16, 1), "f4"), "taps": np.arange(-4000, 4001), "residual": np.array([0])}
+        arrays |= {f"network/generator/1/{name}": array for name, array in layer.items()}
+    write_archive(tmp_path / "bad", header, arrays)
+    with pytest.raises(InputError, match="damaged"):
+        Recognizer.load(tmp_path / "bad")

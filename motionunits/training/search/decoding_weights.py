@@ -61,7 +61,8 @@ def tuned(model: Model, reference: Corpus) -> Model:
     extracted = model.front_end.extract(reference.select(recordings={s.recording for s in reference.segments}))
     raise_any(extracted.problems)
     folds = [HeldOut(model, extracted, isolated=False)]
-    if (weights := best_weights(folds, model.settings.decoding)) == model.settings.decoding:
+    weights = best_weights(folds, model.settings.decoding)
+    if weights == model.settings.decoding and (known or model.validation.calibrations):
         return model
     found = {} if known else calibrations(folds, weights, model.validation.usual_s)
     model = replace(model, settings=model.settings.model_copy(update={"decoding": weights}))
