@@ -108,7 +108,7 @@ def test_the_digest_follows_the_source(tmp_path):
 
 
 def test_a_module_is_trained_saved_and_asked_for(study, registry, tmp_path):
-    model, wearer = train_small(study, 250), study.corpus.select(["s4"])
+    model, wearer = train_small(study, 400), study.corpus.select(["s4"])
     model.save(tmp_path / "own.model")
     said = Recognizer.load(tmp_path / "own.model").decode(wearer)
     mixtures = Recognizer(replace(model._model, network=None))

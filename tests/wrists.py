@@ -17,7 +17,7 @@ SETTINGS = {
         "generator": [16],
         "classifier": [],
         "batch": 48,
-        "warm_up_steps": 80,
+        "warm_up_steps": 160,
         "steps": 20,
         "student_steps": 30,
     },

@@ -36,13 +36,13 @@ def adapt(
     if source is None and not chosen.supervised and method != AUTO:
         log.warning("Without --source, nothing protects the activities that this wearer did not do.")
 
-    def extract(corpus: Corpus) -> Extracted:
-        return model.front_end.extract(model.corrected(corpus))
+    def extract(corpus: Corpus, quiet: bool = False) -> Extracted:
+        return model.front_end.extract(model.corrected(corpus, quiet=quiet))
 
     others = None if source is None else Source(model, without_targets(source, target), extract)
     if model.network is None and others:
         model = train_network(model, others.aligned, others.extracted)
-        others = Source(model, others.corpus, extract)
+        others = Source(model, others.corpus, lambda corpus: extract(corpus, quiet=True))
     wearer = model.front_end.extract(model.corrected(target, one_wearer=True))
     raise_any(wearer.problems)
     if not chosen.supervised:

@@ -43,12 +43,10 @@ def units_recovered(recognizer, activities, offset):
 
 @pytest.mark.parametrize("timed", [False, True])
 def test_one_recording_of_the_script_adapts_the_model(study, timed):
+    adapted = enrolled(study.nn, session(SCRIPT, offset=1.2 * SHIFT, timed=timed)[0])
+    assert units_recovered(adapted, SCRIPT, 1.2 * SHIFT) > units_recovered(study.nn, SCRIPT, 1.2 * SHIFT) + 0.1
     corpus, starts = session(SCRIPT, timed=timed)
-    adapted = enrolled(study.nn, corpus)
-    others = [enrolled(study.nn.with_settings({"seed": seed}), corpus) for seed in (1, 2)]
-    after = np.mean([units_recovered(model, SCRIPT, SHIFT) for model in (adapted, *others)])
-    assert after > units_recovered(study.nn, SCRIPT, SHIFT) + 0.03
-    record = adapted.describe()["adaptation"]
+    record = enrolled(study.nn, corpus).describe()["adaptation"]
     assert json.loads(json.dumps(record)) == record
     assert [step["activity"] for step in record["steps"]] == SCRIPT
     assert [step["start_s"] for step in record["steps"]] == pytest.approx(starts, abs=0.001 if timed else 0.3)

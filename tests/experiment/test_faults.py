@@ -90,7 +90,7 @@ def test_a_run_that_dies_at_any_write_resumes_to_the_same_result(cli, study, ser
     assert 8 <= fatal < 99
 
 
-@pytest.mark.parametrize("room", [1000, 20_000])
+@pytest.mark.parametrize("room", [1000, 8000])
 def test_a_full_disk_is_reported_and_the_rerun_is_whole(cli, study, serial, tmp_path, room):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))

@@ -169,7 +169,8 @@ def fold_of(name, lifts, note=""):
         intervals += walks.bout(units, recording, activity="lift", note=note)
     test = Corpus(recordings, segments)
     trial = SimpleNamespace(test=test, dictionary=dictionary, fold=SimpleNamespace(name=name))
-    trial.signal, trial.spec = lambda own: test.recordings[own].load(), SimpleNamespace(units={})
+    trial.signal = lambda own: test.recordings[own].load()
+    trial.stages = SimpleNamespace(mixtures=SimpleNamespace(front_end=SimpleNamespace(spec=SimpleNamespace(units={}))))
     return trial, Alignment(intervals)
 
 

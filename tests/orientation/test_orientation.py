@@ -227,7 +227,7 @@ def test_tuning_and_adapting_see_the_corrected_signal(model, caplog):
     assert len(said(caplog)) == 1
     caplog.clear()
     adapted = model.adapt(worn(WEARER, HALF_TURN), worn(TRAINING, QUARTER_TURN, "b"), method="bn")
-    assert [message.partition(":")[0] for message in said(caplog)] == ["subject new", "subject b"]
+    assert sorted(message.partition(":")[0] for message in said(caplog)) == ["subject b", "subject new"]
     assert adapted.decode(WEARER).intervals == model.adapt(WEARER, TRAINING, method="bn").decode(WEARER).intervals
 
 

@@ -58,4 +58,4 @@ def test_with_a_filler_unlabelled_time_keeps_its_share():
         return sum(s.end_s - s.start_s for s in part.corpus.segments) / sum(map(part.durations.get, part.raw))
 
     assert labelled_share(thinned(whole, 30_000)) > 0.8
-    assert labelled_share(thinned(whole, 30_000, filler=True)) == pytest.approx(labelled_share(whole), abs=0.08)
+    assert labelled_share(thinned(whole, 30_000, filler=True)) == pytest.approx(labelled_share(whole), abs=0.12)

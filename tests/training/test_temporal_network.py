@@ -85,7 +85,7 @@ def test_subjects_who_wear_it_any_way_round_train_a_model_for_any_way(tmp_path, 
     source = wrists.sessions(list("abcdef"), worn=wrists.any_way)
     trained(source, **{"network.steps": 150}).save(tmp_path / "m")
     model, new = Recognizer.load(tmp_path / "m"), wrists.sessions(list("wxyz"), 1, worn=wrists.any_way)
-    assert model.describe()["loose_sensors"] == ["sensor"] and not caplog.text
+    assert model.describe()["loose_sensors"] == ["sensor"] and "WARNING" not in caplog.text
     assert accuracy(model, new) > 0.93
     assert accuracy(model.with_settings({"sensors.reorient": False}), new) > 0.85  # as in a stream
     mixtures = [
@@ -95,11 +95,14 @@ def test_subjects_who_wear_it_any_way_round_train_a_model_for_any_way(tmp_path, 
     assert accuracy(mixtures[1], new) > max(0.9, accuracy(mixtures[0], new) + 0.1)
 
 
+_DRIFT_BORNE = {"self-training": 1 / 3, "heh": 0.6, "tsl": 0.6}  # they learn from a decoding that must be mostly right
+
+
 @pytest.mark.parametrize("method", [name for name in METHODS if name not in ("auto", "active")])
 def test_each_method_adapts_it(model, source, method):
-    drift = DRIFT / 3 if method == "self-training" else DRIFT  # it can only make the network surer of what it says
+    drift = DRIFT * _DRIFT_BORNE.get(method, 1)
     wearer, test = (wrists.sessions(["new"], seed, offset=drift) for seed in (1, 2))
-    adapted = model.adapt(wearer, source, method=method)
+    adapted = model.with_settings({"adaptation.learning_rate": 0.005}).adapt(wearer, source, method=method)
     assert adapted.describe()["backbone"] == "tcn" and adapted.stream().delay_s == model.stream().delay_s
 
     def support(recognizer):

@@ -30,7 +30,8 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     """The choice of the ``settings`` that were not given, and what a new wearer can expect of them."""
     given, corpus = given_keys(settings), extracted.corpus
     usual_s, short_s = (lengths_s(corpus, extracted.durations, dictionary, share) for share in (0.5, 0.25))
-    start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(short_s, extracted.extractor.hop_s)}
+    will_search = len(corpus.subjects) >= FOLDS
+    start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(short_s, extracted.extractor.hop_s, will_search)}
     if evidence_of_sessions(corpus, extracted.durations.__getitem__):
         start |= {"decoding.bigram_smoothing": 0.1}
     elif emission == "nn" and settings.network.is_temporal:
@@ -42,7 +43,7 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     start = {key: value for key, value in start.items() if key not in given}
     reason = f"It takes {FOLDS} subjects to hold some out, and the corpus has {len(corpus.subjects)}"
     try:
-        if len(corpus.subjects) >= FOLDS:
+        if will_search:
             return _Search(extracted, CrossValidation(extracted, dictionary, fit), settings, emission).run(
                 start, usual_s
             )

@@ -34,7 +34,8 @@ LEAST_GAIN = 0.002
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
 _FEWEST_TRIALS = 2
-_NATS_PER_FRAME = 0.3  # of a short bout of the shortest activity: about a quarter of the evidence for it
+# Of a short bout of the shortest activity: a quarter to a third of the evidence for it. A search starts low.
+_NATS_PER_FRAME = {True: 0.3, False: 0.4}
 
 
 def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictionary, share: float) -> dict[str, float]:
@@ -47,9 +48,9 @@ def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictio
     return {activity: max(round(float(np.quantile(found, share)), 3), 0.001) for activity, found in lengths.items()}
 
 
-def penalty_for(short_s: Mapping[str, float], hop_s: float) -> float:
+def penalty_for(short_s: Mapping[str, float], hop_s: float, will_search: bool) -> float:
     """An insertion penalty from the labels alone: the longer the shortest activity, the more a new bout must show."""
-    wanted = _NATS_PER_FRAME * min(short_s.values()) / hop_s
+    wanted = _NATS_PER_FRAME[will_search] * min(short_s.values()) / hop_s
     return min(GRID["insertion_penalty"][1:], key=lambda penalty: abs(penalty - wanted))
 
 
