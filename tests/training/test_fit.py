@@ -120,7 +120,7 @@ RARE = {"features": {"window_s": 0.1, "hop_s": 0.1, "groups": [{"features": ["me
 FREEZES = {"states": 1, "activities": {name: {"units": [name]} for name in ("walk", "freeze")}}
 
 
-@pytest.mark.parametrize(("shift", "least"), [(1.1, 0.2), (1.4, 0.8)])
+@pytest.mark.parametrize(("shift", "least"), [(1.1, 0.5), (1.4, 0.8)])
 def test_the_search_keeps_a_rare_activity_that_half_of_the_subjects_lack(caplog, shift, least):
     corpus = walks_with_freezes({"a": 3, "b": 2, "c": 2, "d": 0, "e": 0, "f": 0}, 0, shift)
     model, new = train(corpus, FREEZES, emission="gmm", settings=RARE), walks_with_freezes({"new": 12}, 1, shift)

@@ -11,7 +11,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.examples import check_labelled
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import listing, raise_any
-from motionunits.evaluation.objective import is_clear_gain
+from motionunits.evaluation.objective import is_clear_gain, missed, objective
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.model.model import Model
 from motionunits.progress import track
@@ -87,6 +87,7 @@ def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Colle
         for value in sorted(values, key=lambda value: abs(value - now))[:trials]:
             trials, tried = trials - 1, best.model_copy(update={name: value})
             found = tallies(folds, tried)
-            if is_clear_gain(found, of_best, LEAST_GAIN):
+            finds_more = missed(found) < missed(of_best) and objective(found) > objective(of_best)
+            if finds_more or is_clear_gain(found, of_best, LEAST_GAIN):
                 best, of_best = tried, found
     return best
