@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -36,28 +35,24 @@ def thinned(extracted: Extracted, most_frames: int, filler: bool = False) -> Ext
     if sum(len(extracted.raw[name]) for name in corpus.recordings) <= _ALLOWANCE * most_frames:
         return extracted
     room_s = most_frames * extracted.extractor.hop_s / len(corpus.subjects)
+    piece_s = max(room_s / _PIECES, _SHORTEST_S)
     pieces: dict[str, list[_Piece]] = {subject: [] for subject in corpus.subjects}
     for name, recording in corpus.recordings.items():
-        piece_s = max(room_s / _PIECES, _SHORTEST_S)
         pieces[recording.subject] += _cut(corpus, name, extracted.durations[name], piece_s, filler)
     kept = [piece for of_subject in pieces.values() for piece in _chosen(of_subject, room_s)]
     if all(piece.end_s - piece.start_s == extracted.durations[piece.recording] for piece in kept):
         return extracted.of(corpus.select(recordings=[piece.recording for piece in kept]))
-    recordings, segments, phases, load = (
-        [],
-        list[Segment](),
-        list[Segment](),
-        lru_cache(1)(lambda name: corpus.recordings[name].load()),
-    )
-    kept.sort(key=lambda piece: piece[:2])
-    blank = {name: [p for p in group if not p.segments] for name, group in groupby(kept, lambda p: p.recording)}
-    for piece in (piece for piece in kept if piece.segments):
-        recording, name = corpus.recordings[piece.recording], f"{piece.recording} from {piece.start_s:g} s"
-        # A recording without a label would count as unlabelled, so such pieces follow one that has some.
-        parts = [load(p.recording).cut(p.start_s, p.end_s) for p in (piece, *blank.pop(piece.recording, ()))]
-        recordings.append(replace(recording, name=name, source=_joined(parts)))
-        segments += _moved(piece.segments, name, piece)
-        phases += _moved(_within(corpus.phases_of(piece.recording), piece.start_s, piece.end_s), name, piece)
+    recordings, segments, phases = [], list[Segment](), list[Segment]()
+    for whole, group in groupby(sorted(kept, key=lambda piece: piece[:2]), lambda piece: piece.recording):
+        recording, own = corpus.recordings[whole], list(group)
+        signal, blank = recording.load(), [piece for piece in own if not piece.segments]
+        for piece in (piece for piece in own if piece.segments):
+            name = f"{whole} from {piece.start_s:g} s"
+            # A recording without a label would count as unlabelled, so such pieces follow the first that has some.
+            parts, blank = [signal.cut(part.start_s, part.end_s) for part in (piece, *blank)], []
+            recordings.append(replace(recording, name=name, source=_joined(parts)))
+            segments += _moved(piece.segments, name, piece)
+            phases += _moved(_within(corpus.phases_of(whole), piece.start_s, piece.end_s), name, piece)
     return extract(Corpus(recordings, segments, phases), extracted.spec, extracted.extractor)
 
 
