@@ -21,7 +21,7 @@ from motionunits.hmm.semi_markov import Durations, timed_viterbi
 from motionunits.model.durations import CycleDurations
 from motionunits.model.model import Model
 from motionunits.rhythm.evidence import change_shares, kind_shares, log_shares, state_scores
-from motionunits.rhythm.series import lap_starts, quantile
+from motionunits.rhythm.series import lap_starts, quantile, spacing
 from motionunits.rhythm.shape import concordances, is_still, template_scores
 from motionunits.rhythm.tempo import rhythmic_components, track, track_near
 
@@ -69,10 +69,9 @@ class Ring:
     def steady_period(self, states: np.ndarray) -> float | None:
         """The frames to a cycle, if a path spends nearly all of its cycles' time in cycles of about that length."""
         starts = self.cycle_starts(states)
-        lengths = starts[1:] - starts[:-1]
-        if len(lengths) < 2:
+        if len(starts) < 3:
             return None
-        period = quantile(lengths, 0.5)
+        lengths, period = starts[1:] - starts[:-1], spacing(starts)
         is_regular = (period / _NEAR < lengths) & (lengths < period * _NEAR)
         cycling = np.count_nonzero(self.place[states] >= 0) - period  # less the parts of a cycle at its ends
         return period if lengths[is_regular].sum() >= _STEADY * cycling else None

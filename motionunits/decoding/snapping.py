@@ -14,6 +14,7 @@ from motionunits.dictionary.schema import Anchor
 from motionunits.errors import InputError
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
+from motionunits.rhythm.series import spacing
 from motionunits.signals.events import events_near, upright
 from motionunits.signals.signal import Signal
 
@@ -90,7 +91,7 @@ def _events(
         begins = np.flatnonzero(labels == unit)
         if not begins.any() or len(signal.samples[first:stop]) < 3:
             continue
-        period_s = float(np.median(np.diff(times[begins])) if len(begins) > 1 else times[-1] - times[0])
+        period_s = spacing(times[begins], times[-1] - times[0])
         least_s, most_s = (share * period_s for share in _NEAR_SHARES)
         near_s = min(max(_NEAR_S, _NEAR_HOPS * hop_s, least_s), most_s)
         wave = upright(signal.samples[first:stop, signal.channels.index(str(rule.channel))], rule.at, rule.level)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motionunits.rhythm.series import spacing
 from motionunits.signals.events import lobes
 from motionunits.signals.foot_frame import FORWARD, LEFT, SWAY_VALUES, UP
 
@@ -134,7 +135,7 @@ def _rebound(pitch: np.ndarray, rate_hz: float) -> float:
     """How fast the leg turns back both before and after a swing, as a share of its top rate."""
     reach = max(1, round(_REBOUND_S * rate_hz))
     starts, stops, _ = _swings(pitch)
-    if len(starts) > 1 and np.median(stops - starts) > np.median(np.diff(starts)) / 2:
+    if len(starts) > 1 and np.median(stops - starts) > spacing(starts) / 2:
         return 0.0  # this is the stance of a fast shank
     rebounds = [
         min(pitch[max(0, start - reach) : start].max(), pitch[stop : stop + reach].max())

@@ -14,6 +14,11 @@ def quantile(values: np.ndarray, share: float) -> float:
     return float(low + part * (high - low))
 
 
+def spacing(times: np.ndarray, otherwise: float = 0.0) -> float:
+    """The period of events that come once in a cycle: their median distance. A single event shows none."""
+    return quantile(times[1:] - times[:-1], 0.5) if len(times) > 1 else float(otherwise)
+
+
 @kernel(error_model="numpy")
 def moving_means(values: np.ndarray, width: int) -> np.ndarray:
     """The mean of the rows within half of ``width`` of each row, as far as there are any."""

@@ -12,6 +12,7 @@ from motionunits.dictionary.schema import FOOT_PITCH, Anchor
 from motionunits.emissions.gmm_training import Hints
 from motionunits.features.extraction import Extracted
 from motionunits.graphs.inventory import Inventory
+from motionunits.rhythm.series import spacing
 from motionunits.signals import events
 from motionunits.training.flat_start.references import AGAINST_HINT, spread
 
@@ -48,17 +49,19 @@ def find_events(form: Form, extracted: Extracted, example: Example, places: np.n
     for unit, rule in form.rules.items():
         wave = events.upright(samples[:, channels.index(str(rule.channel))], rule.at, rule.level)
         is_per_swing = rule.channel == FOOT_PITCH and "trough" in rule.at and rule.at != "trough"
-        own = _of_swings(rule, wave, hop, rate_hz) if is_per_swing else _of_laps(rule, wave, hop, rate_hz, places, size)
-        found[unit] = own._replace(times_s=own.times_s + example.start * hop / rate_hz)
+        seen = (
+            _of_swings(rule, wave, hop, rate_hz) if is_per_swing else _of_laps(rule, wave, hop, rate_hz, places, size)
+        )
+        found[unit] = seen._replace(times_s=seen.times_s + example.start * hop / rate_hz)
     return found
 
 
 def unclarity(found: Sequence[Found]) -> str | None:
     """In words, why a rule's event is not a clear one that comes once in a cycle, if it is not."""
-    count, cycles = sum(len(own.frames) for own in found), sum(own.cycles for own in found)
+    count, cycles = sum(len(seen.frames) for seen in found), sum(seen.cycles for seen in found)
     if count < _FEWEST_EVENTS * cycles:
         return f"its event is found in only {count} of about {cycles} cycles"
-    lobes = sum(own.high_lobes for own in found) / max(count, cycles, 1)
+    lobes = sum(seen.high_lobes for seen in found) / max(count, cycles, 1)
     return f"its event, or one much like it, comes {lobes:.1f} times in a cycle" if lobes > _MOST_RIVALS else None
 
 
@@ -100,7 +103,7 @@ def _of_laps(rule: Anchor, wave: np.ndarray, hop: int, rate_hz: float, places: n
     cycles = int((np.diff(places) < 0).sum())
     if not frames:
         return Found([], np.empty(0), cycles, 0)
-    period = np.median(np.diff(frames)) if len(frames) > 1 else len(means)
+    period = spacing(np.array(frames), len(means))
     guesses = np.array(frames) * hop
     exact = events.events_near(wave, rule.at, guesses, period * hop, 2 * hop)
     base = means.mean() if events.is_extreme(rule.at) else 0.0

@@ -11,6 +11,7 @@ import numpy as np
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.forms import Form
 from motionunits.rhythm.autocorrelation import Autocorrelation
+from motionunits.rhythm.series import spacing
 from motionunits.training.flat_start.realign import SAMPLE_FRAMES, Fit, Realigner, ring, sample
 
 _CLEARLY_MORE = 0.3  # of autocorrelation
@@ -46,9 +47,9 @@ def _goes_round_twice(sequences: Sequence[np.ndarray], places: Sequence[np.ndarr
     """Whether most sequences are clearly more like themselves two laps later than one lap later."""
     gains = []
     for sequence, place in zip(sequences, places, strict=True):
-        laps = np.diff(np.flatnonzero(np.diff(place) < 0))
-        if len(laps) > 2:
-            lap = round(np.median(laps))
+        lap_ends = np.flatnonzero(np.diff(place) < 0)
+        if len(lap_ends) > 3:
+            lap = round(spacing(lap_ends))
             found = Autocorrelation(sequence, 2 * lap)
             gains.append(found.at(2 * lap) - found.at(lap))
     return bool(gains and np.median(gains) > _CLEARLY_MORE)
