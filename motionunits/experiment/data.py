@@ -1,7 +1,7 @@
 """The stages that all folds share: the corpus, and the check that each of its recordings gives features."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ class Data:
     recipe: Recipe
     source: Path | None
     cache: Cache
+    _durations_s: dict[str, float] = field(default_factory=dict, init=False)
 
     @cached_property
     def corpus(self) -> Corpus:
@@ -42,9 +43,9 @@ class Data:
         return self.cache.file(name, "", make, Corpus.load)
 
     def duration_s(self, recording: str) -> float:
-        return self.cache.get(
-            f"duration/{id(self)}/{recording}", lambda: self.corpus.recordings[recording].load().duration_s
-        )
+        if recording not in self._durations_s:
+            self._durations_s[recording] = self.corpus.recordings[recording].load().duration_s
+        return self._durations_s[recording]
 
     def checked_channels(self, settings: FeatureSettings) -> list[str]:
         """The corpus's channels. A recording that gives no features is refused now, and not in some fold."""

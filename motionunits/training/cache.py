@@ -4,16 +4,19 @@ import hashlib
 import json
 import logging
 import time
+import weakref
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
+from uuid import uuid4
 
 from pydantic import BaseModel
 
 from motionunits import plugins
-from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.corpus import Corpus, Recording
 from motionunits.errors import InputError, suggest
 from motionunits.files.output import write_text
 from motionunits.model.file import load_model, save_model
@@ -34,6 +37,7 @@ _CODE = {
     "report": (),
 }
 STAGES = tuple(_CODE)
+_IDENTITIES: dict[int, str] = {}  # of living objects, by their address
 
 
 class Format(NamedTuple):
@@ -83,12 +87,29 @@ def fingerprint(paths: Iterable[Path]) -> list[Any]:
     ]
 
 
+def identity(thing: object) -> str:
+    """A name that no other object gets, in any process. An ``id`` passes to another when its object is freed."""
+    if id(thing) not in _IDENTITIES:
+        weakref.finalize(thing, _IDENTITIES.pop, id(thing), None)
+    return _IDENTITIES.setdefault(id(thing), uuid4().hex)
+
+
 def key_of(corpus: Corpus) -> str:
     """Changes with the recordings and the labels of a corpus. A signal in memory is known by its identity."""
     recordings = corpus.recordings.values()
-    sources = [fingerprint([r.source.absolute()]) if isinstance(r.source, Path) else id(r.source) for r in recordings]
+    sources = list(map(_source_of, recordings))
     labels = [(s.recording, s.start_s, s.end_s, s.label, s.variant) for s in (*corpus.segments, *corpus.phases)]
     return key("prepare", sources, [(r.name, r.subject, r.group, r.rate_hz) for r in recordings], labels)
+
+
+def _source_of(recording: Recording) -> object:
+    source = recording.source
+    if isinstance(source, str | PathLike):
+        return fingerprint(Path(path).absolute() for path in (source, *recording.companions))
+    try:
+        return identity(source)
+    except TypeError:  # a list of samples allows no weak reference
+        return hashlib.sha256(recording.load().samples.tobytes()).hexdigest()
 
 
 @dataclass

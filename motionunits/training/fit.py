@@ -25,7 +25,7 @@ from motionunits.model.settings import Settings, changed
 from motionunits.model.validation import Validation
 from motionunits.orientation.learning import learn_wearing
 from motionunits.orientation.model import Orientation
-from motionunits.training.cache import JSON, MODEL, Cache, Format, key, key_of
+from motionunits.training.cache import JSON, MODEL, Cache, Format, identity, key, key_of
 from motionunits.training.excerpts import thinned
 from motionunits.training.finish import finish
 from motionunits.training.grow import grow
@@ -68,7 +68,8 @@ def fit(
     stages = Stages(corpus, dictionary, settings, emission, cache or Cache())
     if not stages.is_trial and any(form.cyclic for form in stages.model.dictionary.forms):
         # Say now, and not at the first use, if the model aligns its own training data implausibly.
-        warn_of_implausible(align(stages.model, thinned(stages.extracted, _CHECKED_FRAMES)), stages.model.dictionary)
+        checked = thinned(stages.extracted, _CHECKED_FRAMES, cut_orders=False)
+        warn_of_implausible(align(stages.model, checked), stages.model.dictionary)
     return stages.model
 
 
@@ -83,7 +84,10 @@ class Stages:
     ) -> None:
         self.corpus, self.dictionary, self.given, self.emission, self.cache = corpus, dictionary, given, emission, cache
         self.is_trial = isinstance(corpus, Extracted)
-        content = (key_of(corpus.corpus), id(corpus.raw)) if isinstance(corpus, Extracted) else key_of(corpus)
+        if isinstance(corpus, Extracted):
+            content = [key_of(corpus.corpus), *(identity(corpus.raw[name]) for name in corpus.corpus.recordings)]
+        else:
+            content = [key_of(corpus)]
         on_foot = [form.name for form in given.applied_to(dictionary).forms if form.follows_foot]
         self.features_key = key("features", content, on_foot, given.features, given.sensors, given.seed)
         stated = given.model_dump(mode="json", exclude={"adaptation"}, exclude_unset=True)

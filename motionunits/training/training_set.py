@@ -56,18 +56,22 @@ class TrainingSet:
         """
         if all(len(example.transcript) == 1 for example in self.examples):
             return self._seeded(list(enumerate(self.examples)), seed)
+        parts = self.coarse_parts()
+        for _ in range(_RECUTS):
+            parts = self._cut(
+                self.compiler, self._seeded(parts, seed)[1], GmmSettings(gaussians=1, method="baum-welch")
+            )
+        return self._seeded(parts, seed)
+
+    def coarse_parts(self) -> list[tuple[int, Example]]:
+        """Each example's stretches of one activity, with its position, by a model with one state per activity."""
         coarse = Compiler(Inventory(derive(self.compiler.inventory.dictionary, "single")), self.compiler.hop_s)
         state_of_form = coarse.inventory.chain(form.body[0] for form in coarse.inventory.dictionary.forms)
         even = [
             spread(state_of_form[[step.forms[0] for step in example.transcript if not step.optional]], len(example))
             for example in self.examples
         ]
-        parts = self._cut(coarse, even, GmmSettings(gaussians=4, method="baum-welch"))
-        for _ in range(_RECUTS):
-            parts = self._cut(
-                self.compiler, self._seeded(parts, seed)[1], GmmSettings(gaussians=1, method="baum-welch")
-            )
-        return self._seeded(parts, seed)
+        return self._cut(coarse, even, GmmSettings(gaussians=4, method="baum-welch"))
 
     def _seeded(self, parts: list[tuple[int, Example]], seed: int) -> tuple[Seeds, list[np.ndarray | None]]:
         """Seed from ``parts``: stretches of one activity, each with the position of the example that it is from."""
