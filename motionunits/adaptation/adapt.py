@@ -7,8 +7,9 @@ from motionunits.adaptation.auto.choice import adapt_if_it_helps
 from motionunits.adaptation.auto.verdicts import Verdicts
 from motionunits.adaptation.registry import AUTO, METHODS, find_method
 from motionunits.adaptation.source import Source, without_targets
-from motionunits.adaptation.step import adapted
+from motionunits.adaptation.step import adapt_step
 from motionunits.corpus.corpus import Corpus, Segment
+from motionunits.emissions.neural import Neural
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
@@ -36,24 +37,41 @@ def adapt(
     if source is None and not chosen.supervised and method != AUTO:
         log.warning("Without --source, nothing protects the activities that this wearer did not do.")
 
-    def extract(corpus: Corpus, quiet: bool = False) -> Extracted:
-        return model.front_end.extract(model.corrected(corpus, quiet=quiet))
-
-    others = None if source is None else Source(model, without_targets(source, target), extract)
+    others = None if source is None else read_source(model, without_targets(source, target))
     if model.network is None and others:
         model = train_network(model, others.aligned, others.extracted)
-        others = Source(model, others.corpus, lambda corpus: extract(corpus, quiet=True))
-    wearer = model.front_end.extract(model.corrected(target, one_wearer=True))
-    raise_any(wearer.problems)
-    if not chosen.supervised:
-        wearer = wearer.without_gaps()
-    if method == AUTO:
-        result = adapt_if_it_helps(model, wearer, others, verdicts)
-    else:
-        result = adapted(model, wearer, others.aligned if others else None, method, labels)
+        others = read_source(model, others.corpus, quiet=True)
+    result, _ = adapt_to(model, read_wearer(model, target), others, method, labels, verdicts)
     for doubt in result.adaptation["warnings"] if method != "enrol" else ():  # enrolment logs its own
         log.warning("The adapted model may be worse than its input: %s. Compare them on a labelled recording.", doubt)
     return result
+
+
+def read_source(model: Model, corpus: Corpus, quiet: bool = False) -> Source:
+    return Source(model, corpus, lambda corpus: model.front_end.extract(model.corrected(corpus, quiet=quiet)))
+
+
+def read_wearer(model: Model, target: Corpus, quiet: bool = False) -> Extracted:
+    wearer = model.front_end.extract(model.corrected(target.unlabelled(), one_wearer=True, quiet=quiet))
+    raise_any(wearer.problems)
+    return wearer
+
+
+def adapt_to(
+    model: Model,
+    wearer: Extracted,
+    source: Source | None,
+    method: str,
+    labels: Sequence[Segment] = (),
+    verdicts: Verdicts | None = None,
+    teacher: Model | None = None,
+) -> tuple[Model, list[tuple[int, Neural]]]:
+    """``adapt`` on what has been read, with the networks along the way. A ``teacher`` spares making it again."""
+    if not METHODS[method].supervised:
+        wearer = wearer.without_gaps()
+    if method == AUTO:
+        return adapt_if_it_helps(model, wearer, source, verdicts or Verdicts()), []
+    return adapt_step(model, wearer, source.aligned if source else None, method, teacher, labels)
 
 
 def _labels(method: str, target: Corpus, answers: Sequence[Segment] | None) -> Sequence[Segment]:

@@ -19,10 +19,7 @@ from motionunits.training.finish import finish
 def adapted(
     model: Model, wearer: Extracted, source: AlignedFrames | None, method: str, labels: Sequence[Segment] = ()
 ) -> Model:
-    """``method``, after the teacher that it needs."""
-    name = METHODS[method].teacher
-    teacher = adapt_step(model, wearer, source, name)[0] if name else None
-    return adapt_step(model, wearer, source, method, teacher, labels)[0]
+    return adapt_step(model, wearer, source, method, labels=labels)[0]
 
 
 def adapt_step(
@@ -33,7 +30,9 @@ def adapt_step(
     teacher: Model | None = None,
     labels: Sequence[Segment] = (),
 ) -> tuple[Model, list[tuple[int, Neural]]]:
-    """One method, from ``model`` or from what a teacher made of it. Also gives the networks along the way."""
+    """One method, after its ``teacher``, which is made unless it is given. Also gives the networks along the way."""
+    if teacher is None and (name := METHODS[method].teacher):
+        teacher = adapted(model, wearer, source, name)
     if method == "enrol":
         return enrol(model, wearer.of(Corpus(wearer.corpus.recordings.values(), labels))), []
     chosen, model = METHODS[method], replace(model, front_end=model.front_end.pinned(wearer))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import yaml
 
-from motionunits import Corpus, Segment
+from motionunits import Corpus, Recognizer, Segment
 from motionunits.experiment.folder import claimed
 from motionunits.experiment.protocol import divide
 from motionunits.experiment.recipe import Calibration, Recipe
@@ -94,6 +94,25 @@ def test_parallel_folds_equal_serial_ones(run, tmp_path):
     run(folds="s3,s4")
     run(folds="s3,s4", jobs=2, out="parallel")
     assert models(tmp_path / "out") == models(tmp_path / "parallel") != {}
+
+
+@pytest.mark.parametrize("method", ["tsl", "bn", "finetune"])
+def test_a_fold_gives_the_model_that_adapt_gives_for_a_wearer_with_gaps(run, study, tmp_path, method):
+    def with_gap(recording):
+        signal = recording.load()
+        samples = np.concatenate([signal.samples, np.zeros((30, len(signal.channels)))])
+        return replace(recording, source=replace(signal, samples=samples, gaps=((len(signal.samples), len(samples)),)))
+
+    recordings = [with_gap(r) if r.subject == "s4" else r for r in study.corpus.recordings.values()]
+    Corpus(recordings, study.corpus.segments).save(tmp_path / "gaps")
+    share = ("--set", "protocol.calibration.share=0.5")
+    run(*share, systems=f"nn,{method}", data=tmp_path / "gaps")
+    corpus, folder = Corpus.load(tmp_path / "gaps"), tmp_path / "out" / "systems"
+    target = corpus.select(recordings=divide(corpus.select(["s4"]), Calibration(share=0.5), {})[0])
+    assert all(recording.load().gaps for recording in target.recordings.values())
+    source = None if method == "finetune" else corpus
+    Recognizer.load(folder / "nn" / "s4.model").adapt(target, source, method=method).save(tmp_path / "adapted.model")
+    assert (tmp_path / "adapted.model").read_bytes() == (folder / method / "s4.model").read_bytes()
 
 
 def test_the_held_out_subjects_labels_reach_no_model(run, study, tmp_path):

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from motionunits.adaptation.adapt import adapt_to
 from motionunits.adaptation.questions import ask
-from motionunits.adaptation.step import adapt_step
 from motionunits.corpus.corpus import Corpus, Segment
 from motionunits.emissions.neural import Neural
 from motionunits.features.extraction import Extracted
@@ -17,7 +17,7 @@ def ask_and_adapt(model: Model, wearer: Extracted, reference: Corpus) -> tuple[M
     for number in range(settings.active.rounds):
         for question in ask(model, wearer, answers):
             answers += _answer(question, reference)
-        model = adapt_step(model, wearer, None, "active", labels=answers)[0]
+        model = adapt_to(model, wearer, None, "active", answers)[0]
         assert model.network
         history.append(((number + 1) * settings.steps, model.network))
     return model, history

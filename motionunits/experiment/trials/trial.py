@@ -4,11 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from motionunits.adaptation.auto.choice import adapt_if_it_helps
+from motionunits.adaptation.adapt import adapt_to, read_source, read_wearer
 from motionunits.adaptation.auto.verdicts import Verdicts
-from motionunits.adaptation.registry import AUTO, METHODS
-from motionunits.adaptation.source import Source
-from motionunits.adaptation.step import adapt_step
+from motionunits.adaptation.registry import METHODS
 from motionunits.alignments.alignment import Alignment
 from motionunits.authoring.draft import draft
 from motionunits.corpus.corpus import Corpus
@@ -67,7 +65,7 @@ class Trial:
 
     def extracted(self, corpus: Corpus) -> Extracted:
         """The features of some held-out recordings, as ``decode`` reads them."""
-        name = key("features", "held out", self.stages.features_key, id(self._corrected))
+        name = key("features", "held out", self.stages.features_key, key_of(self.held_out))
         whole = self.cache.get(name, lambda: self.stages.mixtures.front_end.extract(self._corrected))
         return whole.of(
             Corpus(map(self._corrected.recordings.__getitem__, corpus.recordings), corpus.segments, corpus.phases)
@@ -95,28 +93,25 @@ class Trial:
         if chosen not in METHODS:
             return self.stages.model
 
-        def adapted() -> Model:
-            calibration, teacher = self.calibration(wearer), METHODS[chosen].teacher
-            start, unlabelled = self.stages.model, self.extracted(calibration.unlabelled())
-            source = self.cache.get(
-                key("adapt", self.stages.key), lambda: Source(start, self.train, lambda _: self.stages.extracted)
-            )
-            if chosen == AUTO:
-                verdicts = Verdicts(self.cache.path(f"{key('adapt', self.stages.key)}.verdicts.json"))
-                return adapt_if_it_helps(start, unlabelled, source, verdicts)
-            if chosen == "active":
-                model, history = ask_and_adapt(start, unlabelled, calibration)
-            elif METHODS[chosen].supervised:
-                model, history = adapt_step(start, unlabelled, None, chosen, labels=calibration.segments)
-            else:
-                model, history = adapt_step(
-                    start, unlabelled, source.aligned, chosen, self.model(wearer, teacher) if teacher else None
-                )
-            for steps, network in history:
-                write_archive(self.cache.path(f"{self.key(chosen, wearer)}-{steps}.network"), {}, network.to_arrays())
-            return model
+        adapted = self.cache.get(self.key(chosen, wearer), lambda: self._adapted(wearer, chosen), MODEL)
+        return replace(adapted, settings=self.stages.settings)
 
-        return replace(self.cache.get(self.key(chosen, wearer), adapted, MODEL), settings=self.stages.settings)
+    def _adapted(self, wearer: str, method: str) -> Model:
+        """What ``adapt`` gives. A method that has no labels of the wearer gets the training subjects as its source."""
+        start, calibration, name = self.stages.model, self.calibration(wearer), key("adapt", self.stages.key)
+        extracted = read_wearer(start, calibration, quiet=True)
+        if method == "active":
+            model, history = ask_and_adapt(start, extracted, calibration)
+        elif METHODS[method].supervised:
+            model, history = adapt_to(start, extracted, None, method, calibration.segments)
+        else:
+            source = self.cache.get(name, lambda: read_source(start, self.train, quiet=True))
+            verdicts = Verdicts(self.cache.path(f"{name}.verdicts.json"))
+            teacher = self.model(wearer, taught_by) if (taught_by := METHODS[method].teacher) else None
+            model, history = adapt_to(start, extracted, source, method, verdicts=verdicts, teacher=teacher)
+        for steps, network in history:
+            write_archive(self.cache.path(f"{self.key(method, wearer)}-{steps}.network"), {}, network.to_arrays())
+        return model
 
     def history(self, wearer: str) -> list[tuple[int, Neural]]:
         """The network after so many steps of its adaptation."""
