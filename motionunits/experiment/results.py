@@ -41,6 +41,11 @@ def figure_of(scores: Mapping[str, Any], name: str) -> float | None:
     return None if value is None else float(value)
 
 
+def leads_of(by_subject: Mapping[str, Mapping[str, Any]], lead: str) -> dict[str, float]:
+    """Each subject's leading figure."""
+    return {subject: figure_of(figures, lead) or 0.0 for subject, figures in by_subject.items()}
+
+
 def pool(recipe: Recipe, system: System, folds: Mapping[str, dict[str, Any]], lead: str) -> dict[str, Any]:
     """A system's figures over all its folds' segments or seconds together, with each fold's own."""
     results = list(folds.values())
@@ -87,7 +92,7 @@ def _over_subjects(folds: Mapping[str, Mapping[str, Any]], lead: str) -> dict[st
         for name, fold in folds.items()
         for subject, figures in fold["by_subject"].items()
     }
-    leads = {subject: figure_of(figures, lead) or 0.0 for subject, figures in by_subject.items()}
+    leads = leads_of(by_subject, lead)
     worst = (max if lead == "activity_error_rate" else min)(leads, key=leads.__getitem__)
     return {
         "lead": lead,
@@ -111,14 +116,16 @@ def _brief(system: System, fold: Mapping[str, Any]) -> dict[str, Any]:
 
 def compare(systems: Mapping[str, dict[str, Any]]) -> None:
     """Add what takes several systems: the test against another over the same folds, and the spread over seeds."""
-    for name, own in systems.items():
-        other = systems.get(own["versus"], own)
-        same_test = other["folds"].keys() == own["folds"].keys() and other.get("total") == own.get("total")
-        if other is not own and same_test and other["lead"] == own["lead"]:
-            figure = "macro_f1" if own["lead"] == "segment_f1" else own["lead"]
-            pairs = [(own["folds"][fold][figure], other["folds"][fold][figure]) for fold in own["folds"]]
-            own["p_value"] = paired_p_value(*zip(*pairs, strict=True))
-        seeds = (own, *(run for run in systems.values() if run["repeats"] == name))
+    for name, figures in systems.items():
+        other = systems.get(figures["versus"], figures)
+        same_test = other["folds"].keys() == figures["folds"].keys() and other.get("total") == figures.get("total")
+        if other is not figures and same_test and other["lead"] == figures["lead"]:
+            figure = "macro_f1" if figures["lead"] == "segment_f1" else figures["lead"]
+            pairs = [(figures["folds"][fold][figure], other["folds"][fold][figure]) for fold in figures["folds"]]
+            figures["p_value"] = paired_p_value(*zip(*pairs, strict=True))
+        seeds = (figures, *(run for run in systems.values() if run["repeats"] == name))
         runs = [100 * run["accuracy"] for run in seeds if run["accuracy"] is not None]
         if len(runs) > 1:
-            own["seeds"] = f"{', '.join(f'{run:.1f}' for run in runs)} (mean {fmean(runs):.1f}, SD {stdev(runs):.1f})"
+            figures["seeds"] = (
+                f"{', '.join(f'{run:.1f}' for run in runs)} (mean {fmean(runs):.1f}, SD {stdev(runs):.1f})"
+            )

@@ -122,7 +122,7 @@ def summary_grids(recipe: RecipeFile, systems: Mapping[str, Any]) -> Iterator[Gr
             if names and not lacks_seeds:
                 yield _summary_grid(table, {name: systems[name] for name in names})
             continue
-        for lead, alike in _by_lead({name: systems[name] for name in names}).items():
+        for lead, alike in by_lead({name: systems[name] for name in names}).items():
             note = " ".join([table.note.strip(), LEADS[lead].note, *_window_notes(alike)])
             yield _summary_grid(table.model_copy(update={"columns": LEADS[lead].columns, "note": note}), alike)
 
@@ -140,7 +140,7 @@ def _summary_grid(table: Table, systems: Mapping[str, Any]) -> Grid:
     return Grid(table.title, header, rows, f"{table.note.strip()} {MARK_NOTE * marked} {TOLD_NOTE * told}".strip())
 
 
-def _by_lead(systems: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def by_lead(systems: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     groups: dict[str, dict[str, Any]] = {}
     for name, figures in systems.items():
         groups.setdefault(figures["lead"], {})[name] = figures
@@ -159,12 +159,12 @@ def subject_grids(recipe: RecipeFile, systems: Mapping[str, Any]) -> Iterator[Gr
     """A row for each held-out subject. A recipe with tables of its own has them only for a fixed split."""
     if has_own_tables(recipe) and recipe.protocol.split != "fixed":
         return
-    for lead, alike in _by_lead(systems).items():
+    for lead, alike in by_lead(systems).items():
         rows = []
         for subject in sorted({subject for figures in alike.values() for subject in figures["by_subject"]}):
             scores = [figures["by_subject"].get(subject, {}) for figures in alike.values()]
-            folds = ", ".join(dict.fromkeys(own["fold"] for own in scores if own))
-            rows.append([subject, folds, *(_cell(lead, {lead: figure_of(own, lead)}) for own in scores)])
+            folds = ", ".join(dict.fromkeys(score["fold"] for score in scores if score))
+            rows.append([subject, folds, *(_cell(lead, {lead: figure_of(score, lead)}) for score in scores)])
         header = ["subject", "fold", *(_name(name, figures) for name, figures in alike.items())]
         yield Grid(f"Each held-out subject: {COLUMNS[lead][0]}", header, rows)
 
@@ -177,7 +177,7 @@ def _all_fold_grids(recipe: RecipeFile, systems: Mapping[str, Any]) -> Iterator[
     for column in recipe.fold_columns or ():
         yield from fold_grids(systems, column)
     if recipe.fold_columns is None and has_own_tables(recipe):
-        for lead, alike in _by_lead(systems).items():
+        for lead, alike in by_lead(systems).items():
             yield from fold_grids(alike, lead)
 
 

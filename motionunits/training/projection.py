@@ -60,7 +60,7 @@ def select_columns(model: Model, aligned: AlignedFrames, examples: Sequence[Exam
     }
     free = model.compiler.sequence(anything := model.compiler.transcript([model.decodable]))
 
-    def merit(columns: list[int]) -> tuple[int, float]:
+    def objective(columns: list[int]) -> tuple[int, float]:
         narrow = Gmm(gmm.first, gmm.weights, gmm.means[:, columns], gmm.variances[:, columns])
         right, behind = 0, 0.0
         for example in trials:
@@ -78,8 +78,8 @@ def select_columns(model: Model, aligned: AlignedFrames, examples: Sequence[Exam
         candidates[{"feature": function, "channel": channel, "column": name}[settings.by]].append(column)
     chosen: list[int] = []
     for _ in track(range(min(settings.count, len(candidates))), "Selecting features"):
-        merits = {name: merit(chosen + columns) for name, columns in candidates.items()}
-        winner = max(merits, key=merits.__getitem__)
-        log.info("Selected %s: %d of %d segments right.", winner, merits[winner][0], len(trials))
+        objectives = {name: objective(chosen + columns) for name, columns in candidates.items()}
+        winner = max(objectives, key=objectives.__getitem__)
+        log.info("Selected %s: %d of %d segments right.", winner, objectives[winner][0], len(trials))
         chosen += candidates.pop(winner)
     return chosen

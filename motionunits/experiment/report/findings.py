@@ -10,7 +10,8 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.evaluation.splits import Fold
 from motionunits.experiment.folder import file_name
 from motionunits.experiment.recipe import CLASSIFIERS, Recipe, RecipeFile
-from motionunits.experiment.results import figure_of
+from motionunits.experiment.results import leads_of
+from motionunits.experiment.tables import by_lead
 from motionunits.experiment.trials.trial import Trial
 
 
@@ -65,10 +66,7 @@ class Findings:
 
     @cached_property
     def by_lead(self) -> dict[str, list[str]]:
-        groups: dict[str, list[str]] = {}
-        for name, figures in self.systems.items():
-            groups.setdefault(figures["lead"], []).append(name)
-        return groups
+        return {lead: list(alike) for lead, alike in by_lead(self.systems).items()}
 
     @cached_property
     def decoded(self) -> list[Decoded]:
@@ -90,4 +88,4 @@ class Findings:
     def of_wearers(self, system: str) -> dict[str, float]:
         """Each held-out subject's leading figure."""
         figures = self.systems[system]
-        return {subject: figure_of(own, figures["lead"]) or 0.0 for subject, own in figures["by_subject"].items()}
+        return leads_of(figures["by_subject"], figures["lead"])

@@ -18,7 +18,7 @@ from motionunits.evaluation.sequences import Matches
 from motionunits.experiment.report.findings import Decoded, Findings
 from motionunits.experiment.report.markup import Html, bullets, counted, paragraph, percent, tag
 from motionunits.experiment.report.words import NO_ACTIVITY
-from motionunits.experiment.results import figure_of
+from motionunits.experiment.results import leads_of
 from motionunits.plots.alignment import plot
 
 _MOST_MISTAKES = 8
@@ -71,20 +71,19 @@ def worst_recordings(findings: Findings) -> Iterator[Html]:
 def _misses(fold: Decoded, lead: str) -> Iterator[_Miss]:
     """Each recording is scored as a subject of its own."""
     trial, hypothesis = fold
-    apart = Corpus((replace(own, subject=name) for name, own in trial.test.recordings.items()), trial.test.segments)
+    apart = Corpus((replace(r, subject=name) for name, r in trial.test.recordings.items()), trial.test.segments)
     bouts = Alignment(hypothesis.tier("activity"))
     scores = score(apart, bouts, dictionary=trial.dictionary, subjects=apart.subjects, isolated=trial.isolated)
-    for name, figures in scores["by_subject"].items():
-        value = figure_of(figures, lead) or 0.0
+    for name, value in leads_of(scores["by_subject"], lead).items():
         if loss := value if lead == "activity_error_rate" else 1 - value:
-            yield _Miss(loss, name, fold, figures)
+            yield _Miss(loss, name, fold, scores["by_subject"][name])
 
 
 def _caption(miss: _Miss, lead: str) -> str:
     if lead == "segment_f1":
-        own = miss.figures["segments"]
-        right = f"{own['matched']} of {counted(own['reference'], 'bout')} right"
-        text = f"{right}, and {own['hypothesis'] - own['matched']} false ({percent(own['f1'])} segment F1)."
+        bouts = miss.figures["segments"]
+        right = f"{bouts['matched']} of {counted(bouts['reference'], 'bout')} right"
+        text = f"{right}, and {bouts['hypothesis'] - bouts['matched']} false ({percent(bouts['f1'])} segment F1)."
     elif lead == "activity_error_rate":
         text = "{substitutions} swapped, {deletions} missed and {insertions} added.".format(**miss.figures)
     elif len(miss.labelled) > 1:
