@@ -63,7 +63,8 @@ class Extracted:
         gaps = tuple(
             (round(a * self.spec.rate_hz), round(b * self.spec.rate_hz)) for a, b in self.spec.gaps.get(name, ())
         )
-        return _beside(raw[:, :width], waveform, self.samples[name], gaps)
+        waves = np.concatenate(list(_waves(self.samples[name], gaps, waveform.hop, waveform)))
+        return np.hstack([raw[:, :width], _with_gaps_mirrored(waves, gaps, waveform.hop)])
 
     def without_gaps(self) -> "Extracted":
         """The frames in which something was measured, joined up. Times no longer hold, so there are no labels."""
@@ -120,25 +121,21 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Wav
 
 def _blocks(samples: np.ndarray, gaps: Spans, extractor: Extractor, waveform: Waveform | None) -> Iterator[np.ndarray]:
     """A recording's raw frames, a few at a time, so that nothing of a day's size is made only to be copied."""
-    width, hop = len(extractor.names), extractor.hop
-    for start, stop in _runs(extractor.frame_count(len(samples)), gaps if waveform else (), hop):
+    width, first = len(extractor.names), 0
+    for waves in _waves(samples, gaps, extractor.hop, waveform):
+        block = np.empty((len(waves), width + waves.shape[1]), np.float32)
+        block[:, width:] = waves
+        yield extractor.fill(block, samples, first)
+        first += len(block)
+
+
+def _waves(samples: np.ndarray, gaps: Spans, hop: int, waveform: Waveform | None) -> Iterator[np.ndarray]:
+    """The columns of ``waveform``, or none, in blocks. Its running means begin anew after each gap, as in a stream."""
+    ends = [*(stop for _, stop in gaps), len(samples)]
+    for start, stop in pairwise([0, *(-(-end // hop) for end in ends)]):
         state = waveform.start() if waveform else None
         for low, high in pairwise([*range(start, stop, _BLOCK), stop]):
-            block = np.empty((high - low, width + (len(waveform.names) if waveform else 0)), np.float32)
-            if waveform:
-                block[:, width:] = waveform(samples[low * hop : high * hop], state)
-            yield extractor.fill(block, samples, low)
-
-
-def _runs(frames: int, gaps: Spans, hop: int) -> Iterator[tuple[int, int]]:
-    """The running means of the upright channels begin anew after each gap, as they do in a stream."""
-    return pairwise([0, *(-(-stop // hop) for _, stop in gaps), frames])
-
-
-def _beside(features: np.ndarray, waveform: Waveform, samples: np.ndarray, gaps: Spans) -> np.ndarray:
-    hop = waveform.hop
-    parts = [waveform(samples[start * hop : stop * hop]) for start, stop in _runs(len(features), gaps, hop)]
-    return np.hstack([features, _with_gaps_mirrored(np.concatenate(parts), gaps, hop)])
+            yield waveform(samples[low * hop : high * hop], state) if waveform else np.empty((high - low, 0))
 
 
 def _with_gaps_mirrored(frames: np.ndarray, gaps: Spans, hop: int) -> np.ndarray:
