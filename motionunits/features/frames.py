@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,23 +25,27 @@ class Frames:
     @classmethod
     def of_blocks(cls, sequences: Iterable[tuple[int, Iterable[np.ndarray]]]) -> "Frames":
         """Likewise, from the length of each sequence and its rows in blocks."""
-        bounds, width = [0], 0
-        with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as file:
+        bounds, width, held = [0], 0, bytearray()
+        with ExitStack() as opened:
+            file = None
             for length, blocks in sequences:
                 bounds.append(bounds[-1] + length)
                 for block in blocks:
-                    width = block.shape[1]
-                    if bounds[-1] * width * np.float32().itemsize > IN_MEMORY_BYTES:  # before any is held in memory
-                        file.rollover()
-                    file.write(np.ascontiguousarray(block, np.float32).data)
+                    width, data = block.shape[1], np.ascontiguousarray(block, np.float32).data
+                    if not file and bounds[-1] * width * np.float32().itemsize > IN_MEMORY_BYTES:
+                        file = opened.enter_context(tempfile.TemporaryFile())
+                        file.write(held)
+                        held.clear()
+                    if file:
+                        file.write(data)
+                    else:
+                        held += data
             values: np.ndarray
-            if file.tell() > IN_MEMORY_BYTES:
+            if file:
                 file.flush()
                 values = np.asarray(np.memmap(file, np.float32, "r+", shape=(bounds[-1], width)))
             else:
-                values = np.empty((bounds[-1], width), np.float32)
-                file.seek(0)
-                file.readinto(values.reshape(-1).data)
+                values = np.frombuffer(held, np.float32).reshape(bounds[-1], width)
         return cls(values, np.array(bounds))
 
     def __len__(self) -> int:
