@@ -1,5 +1,6 @@
 """What every signal reader hands on: columns of numbers, not yet told apart into time and channels."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -15,6 +16,11 @@ from motionunits.signals.names import default_names, find_column
 NOT_A_CHANNEL = "A channel holds only numbers: correct the cell, or leave it empty."
 NO_GAPS = "Fill in the value, or split the recording there."
 MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "<na>", "-", "?"})
+
+
+def all_finite(samples: np.ndarray) -> bool:
+    """The extremes show any NaN or infinity, and need no mask of a day's size."""
+    return math.isfinite(samples.min(initial=0)) and math.isfinite(samples.max(initial=0))
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ class Columns:
                 samples = np.ascontiguousarray(values.T, np.float32)
             else:
                 samples = np.stack([self.numbers(i) for i in kept], axis=1, dtype=np.float32)
-        if (bad := np.isinf(samples) if missing else ~np.isfinite(samples)).any():
+        if not all_finite(samples) and (bad := np.isinf(samples) if missing else ~np.isfinite(samples)).any():
             row, column = map(int, np.argwhere(bad)[0])
             value = self.numbers(kept[column])[row]
             cause = "the value is missing (NaN)" if np.isnan(value) else f"the value {value:g} is too large"

@@ -18,7 +18,7 @@ from motionunits.signals.timing.dates import is_time_text
 from motionunits.signals.timing.time_columns import is_time_name
 
 _BLOCK = 2**23  # characters that are parsed at once, so that a long file is not in memory several times over
-_WORTH_A_KERNEL = 2**21  # characters, from which it saves more time than it takes to load
+_WORTH_A_KERNEL = 2**19  # characters, from which it saves more time than it takes to load
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from motionunits.errors import InputError, listing
-from motionunits.signals.columns import Columns
+from motionunits.signals.columns import Columns, all_finite
 from motionunits.signals.timing import clock, resampling
 from motionunits.signals.timing.ticks import Timing, same_rate
 from motionunits.signals.timing.time_columns import is_time_name
@@ -68,7 +68,7 @@ def made_uniform(
 ) -> Uniform:
     """The channels ``kept`` at one rate. Even and complete samples stay exactly as they are."""
     samples = columns.samples(kept, missing=True)
-    if all(timing.times is None for timing in timings) and not np.isnan(samples).any():
+    if all(timing.times is None for timing in timings) and all_finite(samples):
         return Uniform(samples, slice(None))
     row_times = [np.arange(len(samples)) / rate_hz if t.times is None else t.times for t in timings]
     real = [_real_rows(samples[:, i], times, columns, kept[i]) for i, times in enumerate(row_times)]
