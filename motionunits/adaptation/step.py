@@ -35,6 +35,8 @@ def adapt_step(
         teacher = adapted(model, wearer, source, name)
     if method == "enrol":
         return enrol(model, wearer.of(Corpus(wearer.corpus.recordings.values(), labels))), []
+    if METHODS[method].supervised and model.companion:
+        return model.taught_apart(lambda alone: adapted(alone, wearer, None, method, labels)), []
     chosen, model = METHODS[method], replace(model, front_end=model.front_end.pinned(wearer))
     task = replace(make_task(model, wearer, source), teacher=teacher.network if teacher else None)
     record: dict[str, Any] = {"method": method, "subjects": list(wearer.corpus.subjects)}

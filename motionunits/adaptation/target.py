@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -75,7 +75,15 @@ class TargetDecoder:
         self._scores = lru_cache(maxsize=2)(self._score)
 
     def _score(self, network: Neural) -> Frames:
-        return Frames(network.each_frame(network.scores_of, self.target), self.target.bounds)
+        scores = network.each_frame(network.scores_of, self.target)
+        return Frames(scores if self._by_companion is None else (scores + self._by_companion) / 2, self.target.bounds)
+
+    @cached_property
+    def _by_companion(self) -> np.ndarray | None:
+        if not (companion := self.model.companion):
+            return None
+        features = Frames(self.target.values[:, : self.model.front_end.width], self.target.bounds)
+        return companion.each_frame(companion.scores_of, features)
 
     def _mean_scores(self, networks: Sequence[Neural]) -> Frames:
         values = [self._scores(network).values for network in networks]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motionunits.emissions.interface import Stage
+from motionunits.decoding.live_scores import LiveScores
 from motionunits.errors import InputError
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
@@ -36,27 +36,6 @@ class Update(NamedTuple):
 
     current: Decision | None
     final: list[Decision]
-
-
-class _Window:
-    """Keeps the rows that later steps still need. The first and last row repeat, as in a whole recording."""
-
-    def __init__(self, before: int, after: int, step: int = 1) -> None:
-        self.before, self.after, self.step = before, after, step
-        self._rows: np.ndarray | None = None
-
-    def feed(self, rows: np.ndarray, last: bool) -> tuple[np.ndarray, int]:
-        """Rows with their margins, and how many whole steps they hold."""
-        if self._rows is None:
-            if not len(rows):
-                return rows, 0
-            self._rows = rows[:1].repeat(self.before, axis=0)
-        held = np.concatenate([self._rows, rows]) if len(rows) else self._rows
-        if last:
-            held = np.concatenate([held, held[-1:].repeat(self.after + (self.before - len(held)) % self.step, axis=0)])
-        steps = max(0, (len(held) - self.before - self.after) // self.step)
-        self._rows = held[steps * self.step :]
-        return held, steps
 
 
 def warn_of_loose(model: Model, place: str) -> None:
@@ -100,8 +79,8 @@ class Stream:
         """From the middle of a hop to its final decision: ``total`` is ``window`` + ``context`` + ``lag``."""
         hop_s = self._model.front_end.hop_s
         parts = {
-            "window": hop_s / 2 + self._stretch.samples_ahead / self.rate_hz,
-            "context": self._stretch.frames_ahead * hop_s,
+            "window": hop_s / 2 + self._stretch.scores.samples_ahead / self.rate_hz,
+            "context": self._stretch.scores.frames_ahead * hop_s,
             "lag": math.inf if self._lag is None else self._lag * hop_s,
         }
         return {name: round(value, 6) for name, value in (*parts.items(), ("total", sum(parts.values())))}
@@ -178,13 +157,7 @@ class _Stretch:
         self._loop, self._search = model.loop, Search(model.loop.graph, model.loop_beam)
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
-        before, after = front_end.extractor.margin
-        self._samples = _Window(before, after, self._hop)
-        self._upright = front_end.waveform.start() if front_end.waveform else None
-        stacking = tuple(front_end.projection.offsets.tolist()) if front_end.projection else ()
-        stages = [*([Stage.over(stacking, front_end.projected)] if stacking else []), *model.emission.stages]
-        self._stages = [(_Window(stage.before, stage.after), stage.apply) for stage in stages]
-        self.samples_ahead, self.frames_ahead = after, sum(stage.after for stage in stages)
+        self.scores = LiveScores(model)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -199,18 +172,9 @@ class _Stretch:
         return Update(update.current, update.final + self._decisions(self._search.finish()))
 
     def _advance(self, samples: np.ndarray, last: bool) -> Update:
-        model, front_end = self._model, self._model.front_end
+        model, rows = self._model, self.scores.feed(samples, last)
         self.received += len(samples)
-        padded, count = self._samples.feed(samples, last)
-        if not count and not last:
-            return Update(None, [])
-        rows = front_end.normaliser(front_end.interior(padded, self._upright))
-        for window, apply in self._stages:
-            padded, count = window.feed(rows, last)
-            if not count and not last:
-                return Update(None, [])
-            rows = apply(padded, window.before, window.before + count) if count else padded[:0]
-        if not count:
+        if not (count := len(rows)):
             return Update(None, [])
         scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
         if self._lag is None:

@@ -37,8 +37,8 @@ class Gmm:
         return len(self.first) - 1
 
     @property
-    def stages(self) -> list[Stage]:
-        return [Stage(0, 0, self.scores)]
+    def chains(self) -> list[list[Stage]]:
+        return [[Stage(0, 0, self.scores)]]
 
     @property
     def parameters(self) -> int:

@@ -29,13 +29,11 @@ class Emission(Protocol):
         """How many frames before and after a frame its scores depend on."""
 
     @property
-    def stages(self) -> list[Stage]:
-        """The steps that give the same scores one after another, so that a stream computes nothing twice."""
+    def chains(self) -> list[list[Stage]]:
+        """For a stream: lists of stages that each go from frames to scores. Their mean is ``scores``."""
 
     @property
     def parameters(self) -> int: ...
 
     def scores(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
         """Float32 log-likelihoods of ``frames[start:stop]``, frames by states, up to a constant per frame."""
-
-    def to_arrays(self) -> dict[str, np.ndarray]: ...

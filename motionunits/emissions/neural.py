@@ -130,6 +130,10 @@ class Neural:
             for each, (low, high) in zip(taps, pairwise(edges), strict=True)
         ]
 
+    @property
+    def chains(self) -> list[list[Stage]]:
+        return [self.stages]
+
     def _step(self, taps: np.ndarray, low: int, high: int, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
         reads, layers = reads_of(taps, start, stop, len(rows)), self.generator[low:high]
         x = layers[0](rows.T[None], reads) if layers else rows[reads].reshape(len(reads), -1).T[None]

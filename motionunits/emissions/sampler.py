@@ -30,6 +30,9 @@ class Batch(NamedTuple):
     activities: np.ndarray
 
 
+Draw = Callable[[Neural, int, np.random.Generator], Batch]
+
+
 class Sampler:
     """Draws each activity of ``data`` by its part of ``shares``, or else as often as it occurs.
 

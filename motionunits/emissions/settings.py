@@ -17,7 +17,6 @@ from motionunits.options import Options
 
 TCN = "tcn"
 _OF_DENSE = {"generator", "classifier", "context_frames"}
-_FOR_DENSE = {"backbone": "dense", "noise": 0.3, "dropout": 0.1}
 
 
 class GmmSettings(Options):
@@ -32,6 +31,7 @@ class GmmSettings(Options):
 class NetworkSettings(Options):
     backbone: str = TCN
     channels: PositiveInt = 64
+    companion: bool = True
     generator: tuple[PositiveInt, ...] = Field((256,), min_length=1)
     classifier: tuple[PositiveInt, ...] = (128,)
     context_s: NonNegativeFloat = 2.0
@@ -41,8 +41,8 @@ class NetworkSettings(Options):
     batch: int = Field(256, ge=8)
     learning_rate: PositiveFloat = 5e-3
     weight_decay: NonNegativeFloat = 0.05
-    noise: NonNegativeFloat = 0.2
-    dropout: float = Field(0.06, ge=0, lt=1)
+    noise: NonNegativeFloat = 0.3
+    dropout: float = Field(0.1, ge=0, lt=1)
     replay_s: NonNegativeFloat = 120.0
     device: str = "auto"
     threads: PositiveInt = 1
@@ -50,10 +50,8 @@ class NetworkSettings(Options):
     @model_validator(mode="before")
     @classmethod
     def _dense_if_described(cls, given: Any) -> Any:
-        """A setting that only a dense network has asks for one. It draws its noise for each frame, and bears more."""
-        if not isinstance(given, dict) or given.get("backbone", "dense" if _OF_DENSE & given.keys() else TCN) == TCN:
-            return given
-        return _FOR_DENSE | given
+        """A setting that only a dense network has asks for one."""
+        return {"backbone": "dense"} | given if isinstance(given, dict) and _OF_DENSE & given.keys() else given
 
     @field_validator("backbone")
     @classmethod
@@ -61,6 +59,10 @@ class NetworkSettings(Options):
         if name not in (TCN, "dense", "conv") and not name.startswith(plugins.PREFIX):
             raise ValueError(f"Write {TCN}, dense, conv or, for a module of your own, {plugins.PREFIX}NAME")
         return name
+
+    @property
+    def for_companion(self) -> "NetworkSettings":
+        return self.model_copy(update={"backbone": "dense"})
 
     @property
     def is_temporal(self) -> bool:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from torch import Tensor
-from torch.optim.adamw import adamw
 
 from motionunits.emissions.backbone_modules import seeded
 from motionunits.emissions.network import Network
 from motionunits.emissions.neural import Neural, run_starts
-from motionunits.emissions.sampler import Batch, Sampler
+from motionunits.emissions.optimisers import adamw, muon
+from motionunits.emissions.sampler import Batch, Draw
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.errors import InputError
 from motionunits.progress import track
@@ -34,7 +34,7 @@ def cross_entropy(logits: Tensor, targets: Tensor | np.ndarray) -> Tensor:
 class Lesson(NamedTuple):
     """A ``share`` of each batch. ``loss`` takes its logits, its batch, and the noisy inputs that gave the logits."""
 
-    sampler: Sampler
+    sampler: Draw
     share: float = 1.0
     loss: Callable[[Tensor, Batch, np.ndarray], Tensor] = lambda logits, batch, _: cross_entropy(logits, batch.states)
 
@@ -69,10 +69,16 @@ class Trainer:
         return noisy
 
     def teach(
-        self, name: str, module: Network, lessons: Sequence[Lesson], steps: int, parameters: Iterable[Tensor] = ()
+        self,
+        name: str,
+        module: Network,
+        lessons: Sequence[Lesson],
+        steps: int,
+        parameters: Iterable[Tensor] = (),
+        orthogonal: Sequence[Tensor] = (),
     ) -> Neural:
         """Lower the lessons' losses, weighted by their shares, in ``parameters`` or else in all."""
-        descend, network = self.optimiser(list(parameters) or module.parameters()), module.start
+        descend, network = self.optimiser(list(parameters) or module.parameters(), None, orthogonal), module.start
 
         def step(_: int) -> None:
             sizes = (max(1, round(lesson.share * self.settings.batch)) for lesson in lessons)
@@ -85,38 +91,21 @@ class Trainer:
         self.run(name, steps, step)
         return module.export()
 
-    def optimiser(self, parameters: Iterable[Tensor], rate: float | None = None) -> Callable[[Tensor], None]:
-        """A function that takes one step of AdamW down a loss, in ``parameters`` alone.
-
-        It calls torch's function, since the class of that name takes a second to import a compiler.
-        """
-        own = list(parameters)
-        peak = rate or self.settings.learning_rate
-        means, squares = ([torch.zeros_like(parameter) for parameter in own] for _ in range(2))
-        counts = [torch.zeros((), device=parameter.device) for parameter in own]
+    def optimiser(
+        self, parameters: Iterable[Tensor], rate: float | None = None, orthogonal: Sequence[Tensor] = ()
+    ) -> Callable[[Tensor], None]:
+        """A function that takes one step down a loss, in ``parameters`` alone: Muon's if ``orthogonal``, or AdamW's."""
+        learning, decay = list(parameters), self.settings.weight_decay
+        others = [parameter for parameter in learning if not any(parameter is matrix for matrix in orthogonal)]
+        updates, peak = (adamw(others, decay), muon(orthogonal, decay)), rate or self.settings.learning_rate
 
         def descend(loss: Tensor) -> None:
-            for parameter in own:
+            for parameter in learning:
                 parameter.grad = None
-            loss.backward(inputs=own)
-            reached = [at for at, parameter in enumerate(own) if parameter.grad is not None]
+            loss.backward(inputs=learning)
             with torch.no_grad():
-                adamw(
-                    params=[own[at] for at in reached],
-                    grads=[parameter.grad for parameter in own if parameter.grad is not None],
-                    exp_avgs=[means[at] for at in reached],
-                    exp_avg_sqs=[squares[at] for at in reached],
-                    max_exp_avg_sqs=[],
-                    state_steps=[counts[at] for at in reached],
-                    fused=True,
-                    amsgrad=False,
-                    beta1=0.9,
-                    beta2=0.999,
-                    lr=peak * self._rate_factor,
-                    weight_decay=self.settings.weight_decay,
-                    eps=1e-8,
-                    maximize=False,
-                )
+                for update in updates:
+                    update(peak * self._rate_factor)
 
         return descend
 

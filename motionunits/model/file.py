@@ -30,7 +30,7 @@ from motionunits.model.validation import Validation
 from motionunits.orientation.model import Orientation
 from motionunits.version import __version__
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with, though its file could not say so
     "search": False,
     "states": None,
@@ -65,6 +65,7 @@ def save_model(model: Model, path: Path) -> None:
         "graph": {"stay": model.stay, "occupancy": model.occupancy, "successions": model.successions},
         "gmm": model.gmm.to_arrays(),
         "network": model.network.to_arrays() if model.network else {},
+        "companion": model.companion.to_arrays() if model.companion else {},
     }
     if front_end.waveform:
         header["waveform"] = front_end.waveform.spec.model_dump(mode="json")
@@ -108,6 +109,9 @@ def _upgraded(header: Mapping[str, Any]) -> dict[str, Any]:
         latest |= {"format_version": 3, "durations": {}, "snapped": {}}
     if latest["format_version"] == 3:
         latest |= {"format_version": 4}
+    if latest["format_version"] == 4:
+        settings = overridden(Document(latest["settings"], "settings"), {"network.companion": False}).data
+        latest |= {"format_version": 5, "settings": settings}
     return latest
 
 
@@ -148,6 +152,7 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         snapped=TypeAdapter(dict[str, tuple[str, ...]]).validate_python(header["snapped"]),
         durations=TypeAdapter(dict[str, CycleDurations]).validate_python(header["durations"]),
         replay=replay,
+        companion=Neural.from_arrays(part("companion")) if part("companion") else None,
     )
 
 
@@ -171,6 +176,7 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         "training frames": model.occupancy.shape == (states,) and (model.occupancy >= 0).all() and model.decodable,
         "durations": all(own.fits(name, model.inventory) for name, own in model.durations.items()),
         "waveform": model.network or not front_end.waveform,
+        "companion": not model.companion or (model.network and not model.companion.backbone),
         "replay": model.replay is None or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
         "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int) and rounds >= 0,
         "transitions": model.stay.shape == (states,)
@@ -184,8 +190,10 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
 
 def _check_numbers(model: Model, path: Path) -> None:
     """Frames must get finite scores, from neighbours that a stream can hold."""
-    front_end, network, projection = model.front_end, model.network, model.front_end.projection
-    taps = [network.offsets, *(layer.taps for layer in network.front)] if network else []
+    front_end, projection = model.front_end, model.front_end.projection
+    both = ((model.network, front_end.full_width), (model.companion, front_end.width))
+    networks = [(network, width) for network, width in both if network]
+    taps = [each for network, _ in networks for each in (network.offsets, *(layer.taps for layer in network.front))]
     for offsets in (*taps, model.emission.reach, projection.offsets.tolist() if projection else [0]):
         check_limit(max(len(offsets) // 2, *map(abs, offsets)), MAX_CONTEXT, "frames of context", path)
     frame = front_end.plain.normaliser(np.zeros((1, len(front_end.extractor.names)), np.float32))
@@ -196,5 +204,5 @@ def _check_numbers(model: Model, path: Path) -> None:
     in_range = all(np.all(np.abs(numbers) < _LARGEST) for numbers in (frame, model.gmm.projection, zeros, replayed))
     if frame.shape != (1, front_end.width) or not in_range:
         raise ValueError("its numbers are out of range")
-    if network and not network.fits(front_end.full_width, model.inventory.size):
+    if not all(network.fits(width, model.inventory.size) for network, width in networks):
         raise ValueError("its network and its other parts do not fit")

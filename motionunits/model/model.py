@@ -1,6 +1,7 @@
 """The parts of a trained recognizer."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.interface import Emission
 from motionunits.emissions.neural import Neural
+from motionunits.emissions.pair import Pair
 from motionunits.features.frontend import FrontEnd
 from motionunits.graphs.compiler import Compiled, Compiler, loop_beam
 from motionunits.graphs.inventory import Inventory
@@ -44,10 +46,27 @@ class Model:
     snapped: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the units that begin at their rule's event
     durations: dict[str, CycleDurations] = field(default_factory=dict)  # by the name of a cyclic form
     replay: AlignedFrames | None = None  # a little of what the network was trained on
+    companion: Neural | None = None  # a dense network over the window features, which scores beside the other
 
     @property
     def emission(self) -> Emission:
+        if self.network and self.companion:
+            return Pair(self.network, self.companion, self.front_end.width)
         return self.network or self.gmm
+
+    def with_networks(self, change: Callable[[Neural], Neural]) -> "Model":
+        network, companion = (each and change(each) for each in (self.network, self.companion))
+        return replace(self, network=network, companion=companion)
+
+    def taught_apart(self, teach: Callable[["Model"], "Model"]) -> "Model":
+        """What ``teach`` makes of the model, if it is given each network as though that were the only one."""
+        taught = teach(replace(self, companion=None))
+        if self.companion is None:
+            return taught
+        settings = self.settings.model_copy(update={"network": self.settings.network.for_companion})
+        replay = self.replay and self.replay.narrowed(self.front_end.width)
+        alone = replace(self, front_end=self.front_end.plain, settings=settings, replay=replay)
+        return replace(taught, companion=teach(replace(alone, network=self.companion, companion=None)).network)
 
     def corrector(self, *, one_wearer: bool = False) -> Corrector:
         return Corrector(

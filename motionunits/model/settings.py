@@ -16,6 +16,8 @@ from motionunits.graphs.settings import DecodingSettings
 from motionunits.model.adaptation_settings import AdaptationSettings
 from motionunits.options import Options
 
+SHORT_CONTEXT = {"network.context_s": 0.4, "network.context_frames": 3}  # of a dense network, for clips
+
 
 class AugmentationSettings(Options):
     """How far the copies that the network trains on differ from their originals: a root mean square each."""

@@ -31,8 +31,9 @@ def finish(
     if data:
         model = replace(model, successions=model.successions + data.successions())
         model = with_durations(model, data.aligned(model)) if durations else model
-    if model.network and (data or taught):
-        model = replace(model, network=model.network.under_prior(model.occupancy / model.occupancy.sum()))
+    if data or taught:
+        prior = model.occupancy / model.occupancy.sum()
+        model = model.with_networks(lambda network: network.under_prior(prior))
     return replace(
         model,
         validation=validation or (_voided(model, change, dict(calibrations or {})) if change else model.validation),

@@ -38,18 +38,18 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
             f"dictionary {dictionary.name}", f"the model has not been trained on {listing(lacking)}", remedy
         )
     grown = _carried_over(model, inventory, origin)
-    network = model.network and model.network.select(origin)
     if examples is None or not new.any():
         unchanged = dictionary.to_dict() | {"name": ""} == model.dictionary.to_dict() | {"name": ""}
-        return finish(replace(grown, network=network), change="" if unchanged else "grown")
+        return finish(grown, change="" if unchanged else "grown")
     raise_any(examples.problems)
-    front_end = front_end_for(model, examples) if network else model.front_end
+    front_end = front_end_for(model, examples) if model.network else model.front_end
     shown, others = _divided(TrainingSet(examples, front_end.plain, Compiler(inventory, front_end.hop_s)), new)
     grown = _with_new_states(grown, new, shown)
-    if network:
+    if model.network:
         from motionunits.training.grow_network import grow_network  # imports torch
 
-        grown = grow_network(replace(grown, network=network), new & (grown.occupancy > 0), front_end, shown, others)
+        learned = new & (grown.occupancy > 0)
+        grown = grown.taught_apart(lambda alone: grow_network(alone, learned, front_end, shown, others))
     return finish(grown, shown, change="grown")
 
 
@@ -95,7 +95,7 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Mod
     bodies = {form.name: form.required for form in model.dictionary.forms}
     unchanged = {form.name for form in dictionary.forms if form.cyclic and bodies.get(form.name) == form.required}
     return replace(
-        model,
+        model.with_networks(lambda network: network.select(origin)),
         dictionary=dictionary,
         gmm=gmm.joined(Gmm.flat(1, mean, variance)).select(origin % (gmm.states + 1)),
         stay=np.append(model.stay, np.median(model.stay))[origin],
@@ -103,7 +103,6 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Mod
         successions=successions,
         anchors=anchors,
         durations={name: own for name, own in model.durations.items() if name in unchanged},
-        network=None,
         replay=_renumbered(model, dictionary, origin),
     )
 

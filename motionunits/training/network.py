@@ -1,4 +1,4 @@
-"""Training a model's network from nothing."""
+"""Training a model's network from nothing, and the dense companion of a ``tcn``."""
 
 from dataclasses import replace
 
@@ -7,32 +7,48 @@ from torch import Tensor
 
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.designs import context_of, random_neural
-from motionunits.emissions.sampler import Batch
+from motionunits.emissions.neural import Neural, run_starts
+from motionunits.emissions.sampler import Batch, Draw
 from motionunits.emissions.settings import TCN
 from motionunits.emissions.trainer import Lesson, Trainer, cross_entropy
+from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
+from motionunits.features.frontend import FrontEnd
 from motionunits.features.waveform import POINTS, Waveform, WaveformSpec
 from motionunits.model.model import Model
+from motionunits.model.settings import SHORT_CONTEXT, changed
 from motionunits.orientation.sensors import upright_sensors
 from motionunits.training.augmentation import Chunks
 from motionunits.training.finish import finish
 from motionunits.training.replay import remembered
 
 _SMOOTHING = 0.05  # of each target, spread over all states: a temporal network would otherwise be far too sure
+_UPRIGHT_ALONE = 0.2  # the share of runs in which a temporal network must do with its upright channels
 
 
 def trained(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model:
+    settings, front_end, companion = model.settings.network, model.front_end, None
+    if settings.backbone == TCN and settings.companion:
+        dense = model.settings.model_copy(update={"network": settings.for_companion})
+        if evidence_of_sessions(extracted.corpus, extracted.durations.__getitem__) is None:
+            context = {"network.context_s": min(settings.context_s, SHORT_CONTEXT["network.context_s"])}
+            dense = changed(dense, SHORT_CONTEXT | context)  # the search over a clip already hears all of it
+        companion, _ = _taught(replace(model, settings=dense), aligned, extracted)
+    if settings.is_temporal:
+        extractor, sensors = front_end.extractor, upright_sensors(extracted, model.settings.sensors)
+        spec = WaveformSpec(points=min(POINTS, extractor.hop), sensors=sensors)
+        waveform = Waveform(spec, extractor.channels, extractor.rate_hz, extractor.hop)
+        model = replace(model, front_end=front_end.with_waveform(waveform, extracted))
+    network, chunks = _taught(model, aligned, extracted)
+    model = replace(model, network=network, companion=companion, replay=remembered(chunks, settings.replay_s))
+    return finish(model, taught=True, change="given a network")
+
+
+def _taught(model: Model, aligned: AlignedFrames, extracted: Extracted) -> tuple[Neural, Chunks]:
     """The batches have rare activities more often than they occur, so their states are counted for the prior."""
     settings, front_end, states = model.settings.network, model.front_end, model.inventory.size
-    trainer, extractor = Trainer(settings, model.settings.seed), front_end.extractor
-    if settings.is_temporal:
-        spec = WaveformSpec(
-            points=min(POINTS, extractor.hop), sensors=upright_sensors(extracted, model.settings.sensors)
-        )
-        front_end = front_end.with_waveform(
-            Waveform(spec, extractor.channels, extractor.rate_hz, extractor.hop), extracted
-        )
-    if settings.backbone == TCN:
+    trainer, is_tcn = Trainer(settings, model.settings.seed), settings.backbone == TCN
+    if is_tcn:
         settings = settings.model_copy(update={"generator": (), "classifier": ()})
     prior = aligned.prior(states)
     context = context_of(settings, front_end.hop_s)
@@ -48,12 +64,34 @@ def trained(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model
         return cross_entropy(logits, wanted)
 
     steps = trainer.steps(settings.steps, len(aligned))
-    chunks = Chunks(aligned, extracted, front_end.unpinned(), start, model.settings)
-    network = trainer.teach(
-        "Training the network", trainer.network(start), [Lesson(chunks.sampler(steps), 1, loss)], steps
-    )
-    network = replace(network, prior=drawn / drawn.sum())
-    replay = remembered(chunks, settings.replay_s)
-    return finish(
-        replace(model, front_end=front_end, network=network, replay=replay), taught=True, change="given a network"
-    )
+    steps = -(-steps // 2) if is_tcn else steps  # with Muon, it learns as much in those
+    chunks, module = Chunks(aligned, extracted, front_end.unpinned(), start, model.settings), trainer.network(start)
+    draw: Draw = chunks.sampler(steps)
+    if model.settings.augmentation.rotation_deg and (oriented := _oriented_columns(front_end)).any():
+        draw = _hiding(oriented, draw)
+    matrices = [module.generator.weight(depth) for depth in range(len(start.generator))] if is_tcn else []
+    network = trainer.teach("Training the network", module, [Lesson(draw, 1, loss)], steps, orthogonal=matrices)
+    return replace(network, prior=drawn / drawn.sum()), chunks
+
+
+def _oriented_columns(front_end: FrontEnd) -> np.ndarray:
+    """The columns that upright channels can stand in for. Without a gyroscope those say too little."""
+    if front_end.waveform is None or front_end.projection:
+        return np.zeros(front_end.full_width, bool)
+    sensors = (sensor for sensor in front_end.waveform.spec.sensors if len(sensor.vectors) > 1)
+    channels = {channel for sensor in sensors for channel in sensor.channels}
+    names = (*front_end.extractor.names, *front_end.waveform.names)
+    return np.array([name.rpartition(":")[0] in channels for name in names])
+
+
+def _hiding(columns: np.ndarray, draw: Draw) -> Draw:
+    """``draw``, with these ``columns`` at their mean in some of the runs."""
+
+    def hidden(network: Neural, size: int, rng: np.random.Generator) -> Batch:
+        batch = draw(network, size, rng)
+        runs = np.cumsum(run_starts(batch.inputs[:, -1])) - 1
+        rows = (rng.random(runs[-1] + 1) < _UPRIGHT_ALONE)[runs]
+        batch.inputs[rows, :-1] *= np.tile(~columns, len(network.offsets))
+        return batch
+
+    return hidden

@@ -75,7 +75,7 @@ class Verdicts:
 def key_of(model: Model, source: Corpus) -> str:
     """Changes with the network, its settings, and the recordings and labels of the source."""
     digest = hashlib.sha256(model.settings.model_dump_json().encode())
-    for array in model.emission.to_arrays().values():
+    for array in (model.network or model.gmm).to_arrays().values():
         digest.update(array.tobytes())
     subjects = [(recording.name, recording.subject) for recording in source.recordings.values()]
     labels = [(s.recording, s.start_s, s.end_s, s.label, s.variant) for s in source.segments]

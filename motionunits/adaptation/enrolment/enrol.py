@@ -49,9 +49,8 @@ def enrol(model: Model, wearer: Extracted) -> Model:
     for warning in record["warnings"]:
         log.warning("%s.", warning)
     aligned = _aligned(frames, found, reach=round(_UNSURE_S / model.front_end.hop_s))
-    return finish(
-        replace(model, network=fine_tune(model, network, aligned, wearer), adaptation=record), change="enrolled"
-    )
+    enrolled = model.taught_apart(lambda alone: replace(alone, network=fine_tune(alone, aligned, wearer)))
+    return finish(replace(enrolled, adaptation=record), change="enrolled")
 
 
 def _untrained(model: Model, examples: Sequence[Example]) -> Iterator[Problem]:

@@ -17,8 +17,10 @@ _TRAINING = {"steps": 200, "batch": 256, "learning_rate": 1e-3}
 _ENROLLED = 1 / 3  # of a batch; the rest is replayed
 
 
-def fine_tune(model: Model, unadapted: Neural, aligned: AlignedFrames, wearer: Extracted) -> Neural:
+def fine_tune(model: Model, aligned: AlignedFrames, wearer: Extracted) -> Neural:
     """Each batch has perturbed chunks of the wearer, and replayed ones. The batch statistics stay those of training."""
+    unadapted = model.network
+    assert unadapted
     training = model.settings.network.model_copy(update=_TRAINING)
     trainer, uses = Trainer(training, model.settings.seed), model.inventory.uses
     chunks = Chunks(

@@ -37,7 +37,7 @@ class ScriptAligner:
 
     def align(self, example: Example, frames: np.ndarray) -> list[Found]:
         """The steps that seem to have been done, and the pauses between them. ``frames`` are the recording's."""
-        scores = self.network.scores(frames, example.start, example.stop)
+        scores = self.model.emission.scores(frames, example.start, example.stop)
         required = [at for at, step in enumerate(example.transcript) if not step.optional]
         numbers = dict(zip(required, range(len(example.segments)), strict=False))
         frames, spans = frames[example.start : example.stop, : self.model.front_end.width], {0: slice(0, len(example))}
@@ -56,6 +56,7 @@ class ScriptAligner:
         script = dict(enumerate(example.transcript))
         segmenter = Segmenter(frames, len(script), self.model.front_end.hop_s)
         posteriors = np.exp(scores) * self.network.prior
+        posteriors /= posteriors.sum(axis=1, keepdims=True)  # the mean of two log scores sums to less
         while not all(step.optional for step in script.values()):
             expected = dict(zip(script, self._expected(list(script.values()), posteriors), strict=True))
             found = segmenter.search(list(expected.values()))

@@ -11,7 +11,7 @@ from motionunits.errors import InputError
 from motionunits.features.extraction import Extracted
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
-from motionunits.model.settings import Settings, changed
+from motionunits.model.settings import SHORT_CONTEXT, Settings, changed
 from motionunits.orientation.sensors import electrode_rings, worn_sensors
 
 
@@ -24,7 +24,6 @@ class Candidate(NamedTuple):
     advice: str = ""
 
 
-SHORT_CONTEXT = {"network.context_s": 0.4, "network.context_frames": 3}
 _USUAL_CONTEXT = {"network.context_s": 2.0, "network.context_frames": 5}
 _LONG_CONTEXT = {"network.context_s": 4.0, "network.context_frames": 7}
 _BRIEF_S = 1.5  # a unit that lasts longer is mostly a posture that is held

@@ -9,12 +9,12 @@ from motionunits.errors import InputError
 from motionunits.evaluation.objective import is_clear_gain, objective
 from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
-from motionunits.model.settings import Settings, changed, given_keys
+from motionunits.model.settings import SHORT_CONTEXT, Settings, changed, given_keys
 from motionunits.model.validation import Validation
 from motionunits.progress import track
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
-from motionunits.training.search.candidates import SHORT_CONTEXT, Candidate, candidates, states_for_gestures
+from motionunits.training.search.candidates import Candidate, candidates, states_for_gestures
 from motionunits.training.search.decoding_weights import best_weights, lengths_s, penalty_for
 
 log = logging.getLogger(__name__)
