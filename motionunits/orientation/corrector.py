@@ -16,9 +16,10 @@ from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import Turns, report_turns
 from motionunits.orientation.loose import own_frames
 from motionunits.orientation.model import Orientation
-from motionunits.orientation.windows import Windows, as_vectors, cut_windows, read_windows
+from motionunits.orientation.tilt import find_tilt
+from motionunits.orientation.windows import Windows, as_vectors, cut_windows, read_windows, turned
 from motionunits.signals.signal import Signal
-from motionunits.signals.turns import AS_TRAINED, Turn
+from motionunits.signals.turns import AS_TRAINED, Remount, Turn
 
 
 class Corrector:
@@ -88,12 +89,17 @@ class Corrector:
 
 
 def _find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, *, pool_unnamed: bool = False) -> Turns:
-    turns = defaultdict(list)
+    turns: dict[str, list[Turn | Remount]] = defaultdict(list)
     for names in by_wearer(corpus, windows, pool_unnamed):
         joined = np.concatenate([windows[name] for name in names])
         lengths = [len(windows[name]) for name in names]
         for model in orientation.sensors:
-            evidence = Evidence(model, as_vectors(joined, orientation.channels, model.judged, model.sizes), lengths)
+            vectors = as_vectors(joined, orientation.channels, model.judged, model.sizes)
+            if (tilt := find_tilt(model, vectors)) is not None:
+                vectors = turned(vectors, model.kinds, tilt[None].astype(np.float32))
+                for name in names:
+                    turns[name].append(Remount.rotating(model.sensor, tilt))
+            evidence = Evidence(model, vectors, lengths)
             numbers = evidence.recording_turns(evidence.subject_turn(model.margins), model.margins)
             for name, number in zip(names, numbers, strict=True):
                 if number != AS_TRAINED:

@@ -19,7 +19,8 @@ _MIRROR_PENALTY = 0.2 * (np.arange(len(MATRICES)) >= ROTATIONS)  # nats for each
 _SHORTLIST = 4
 _TILT_RAD = np.radians(30)
 _FACES_AND_CORNERS = np.array([axis for axis in product((-1, 0, 1), repeat=3) if np.abs(axis).sum() in (1, 3)])
-_TILTS = rotations(_TILT_RAD * _FACES_AND_CORNERS / np.linalg.norm(_FACES_AND_CORNERS, axis=1, keepdims=True))
+DIRECTIONS = _FACES_AND_CORNERS / np.linalg.norm(_FACES_AND_CORNERS, axis=1, keepdims=True)
+_TILTS = rotations(_TILT_RAD * DIRECTIONS)
 
 
 class Evidence:
@@ -84,19 +85,17 @@ class Evidence:
         shortlist = shortlist[totals[shortlist] - totals[usual] > np.interp(effective_count, EFFECTIVE_COUNTS, margins)]
         if effective_count < _FEWEST_EFFECTIVE or not len(shortlist):
             return usual
-        tilted = self._tilted_totals(rows, np.append(shortlist, usual))
+        tilted = self.tilted_totals(rows, _TILTS, np.append(shortlist, usual)).max(axis=0)
         mean_totals = (totals[shortlist] + np.maximum(totals[shortlist], tilted[:-1])) / 2
         return int(shortlist[mean_totals.argmax()]) if mean_totals.max() > tilted[-1] else usual
 
-    def _tilted_totals(self, rows: np.ndarray, turns: np.ndarray) -> np.ndarray:
-        """The total of each of ``turns`` under the tilt that suits it best."""
-        weights = self._weights(rows)
-        floors = self._floors(rows)
-        vectors = self.vectors[rows]
-        tilted = np.concatenate([turned(vectors, self.model.kinds, tilt[None]) for tilt in _TILTS])
+    def tilted_totals(self, rows: np.ndarray, tilts: np.ndarray, turns: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Tilts by turns: the total of each of ``turns`` after each of the rotations ``tilts``."""
+        weights, vectors = self._weights(rows), self.vectors[rows]
+        tilted = np.concatenate([turned(vectors, self.model.kinds, tilt[None]) for tilt in tilts])
         scores, _ = self.model.mixture.scores(statistics(tilted), self._maps[turns])
-        totals = weights @ np.maximum(scores.reshape(len(_TILTS), len(rows), len(turns)), floors)
-        return totals.max(axis=0) - weights.sum() * _MIRROR_PENALTY[turns]
+        totals = weights @ np.maximum(scores.reshape(len(tilts), len(rows), -1), self._floors(rows))
+        return totals - weights.sum() * _MIRROR_PENALTY[turns]
 
     def _weights(self, rows: np.ndarray) -> np.ndarray:
         """An hour in one posture says no more about the sensor than a few seconds of it."""

@@ -92,7 +92,7 @@ def _remount(sensor: Sensor, windows: list[np.ndarray], channels: Sequence[str])
     swing = _unit((level**2).sum(axis=1) @ level)
     axes = np.array([swing, np.cross(down, swing), down])
     axes = axes if np.allclose(axes @ axes.T, np.eye(3), atol=1e-3) else np.eye(3)  # a sensor that never moves
-    return Remount(sensor, tuple(axes.ravel().tolist()), (1.0,) * len(sensor.vectors))
+    return Remount.rotating(sensor, axes)
 
 
 def _unit(vector: np.ndarray) -> np.ndarray:

@@ -32,8 +32,7 @@ class Turn(NamedTuple):
         Sensor(self.sensor.name, present).turn(samples, channels, MATRICES[self.number])
 
     def __str__(self) -> str:
-        name = "the sensor" if self.sensor.name == "sensor" else f"the sensor '{self.sensor.name}'"
-        return f"{name} looks {_in_words(self.number)} ({_as_axes(MATRICES[self.number])})"
+        return f"{_named(self.sensor)} looks {_in_words(self.number)} ({_as_axes(MATRICES[self.number])})"
 
 
 class Remount(NamedTuple):
@@ -43,11 +42,28 @@ class Remount(NamedTuple):
     matrix: tuple[float, ...]
     gains: tuple[float, ...]
 
+    @classmethod
+    def rotating(cls, sensor: Sensor, matrix: np.ndarray) -> "Remount":
+        return cls(sensor, tuple(matrix.ravel().tolist()), (1.0,) * len(sensor.vectors))
+
     def apply(self, samples: np.ndarray, channels: Sequence[str]) -> None:
         """Correct, in place, the vectors that are among ``channels``."""
         for vector, gain in zip(self.sensor.vectors, self.gains, strict=True):
             if set(vector.channels) <= set(channels):
                 Sensor(self.sensor.name, (vector,)).turn(samples, channels, gain * np.reshape(self.matrix, (3, 3)))
+
+    def __str__(self) -> str:
+        return (
+            f"{_named(self.sensor)} looks tilted by about {round(angle_deg(np.reshape(self.matrix, (3, 3))), -1):.0f}°"
+        )
+
+
+def angle_deg(rotation: np.ndarray) -> float:
+    return float(np.degrees(np.arccos(np.clip((np.trace(rotation) - 1) / 2, -1, 1))))
+
+
+def _named(sensor: Sensor) -> str:
+    return "the sensor" if sensor.name == "sensor" else f"the sensor '{sensor.name}'"
 
 
 def _in_words(number: int) -> str:

@@ -22,9 +22,7 @@ _CHUNK_S = 6.0  # each chunk is perturbed in its own way
 _POOL_FRAMES = 60_000  # that are made at once
 _USES = 2  # how often the network meets a perturbed frame, so that making them is the smaller part of the work
 _MOST_SLOW_FRAMES = 350_000  # in all, of features that are not compiled
-# A temporal network hears the tilt that tells one posture from another. It meets smaller rotations than a dense one,
-# and instead, in a small share of the chunks, a sensor with a gyroscope takes any rotation at all.
-_OF_ROTATION = 2 / 3
+# The share of chunks in which a sensor with a gyroscope takes any rotation. More would blur one posture into another.
 _ANY_WAY = 0.04
 _LOOSE_ANY_WAY = 0.5  # for a loose sensor, which a stream does not bring into its own frame
 _NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EMG differs far more than that of motion
@@ -33,8 +31,7 @@ _NO_VECTOR = 2.0  # times the gain, together and each alone: the amplitude of EM
 class Perturber:
     """Gives samples a random gain of each sensor's or channel's movement, and a random rotation of each sensor.
 
-    ``any_way`` has, by a sensor's name, the share of chunks in which it takes any rotation at all. The others have
-    ``of_rotation`` of the usual size.
+    ``any_way`` has, by a sensor's name, the share of chunks in which it takes any rotation at all.
     A ring of electrodes turns about the limb, so each of them takes on some of the power of a neighbour.
     """
 
@@ -45,11 +42,9 @@ class Perturber:
         rings: Sequence[np.ndarray],
         sizes: AugmentationSettings,
         any_way: Mapping[str, float] | None = None,
-        of_rotation: float = 1,
     ) -> None:
         vectors = [(number, vector) for number, sensor in enumerate(sensors) for vector in sensor.vectors]
         self.rings, self.gain, self.axis_rad = rings, sizes.gain, math.radians(sizes.rotation_deg) / math.sqrt(3)
-        self.sensor_rad = of_rotation * self.axis_rad
         self.columns = np.array([list(map(channels.index, v.channels)) for _, v in vectors], int).reshape(-1, 3)
         self.sensor_of, self.sensors = np.array([number for number, _ in vectors], int), len(sensors)
         self.any_way = np.array([(any_way or {}).get(sensor.name, 0) for sensor in sensors]) * (sizes.rotation_deg > 0)
@@ -61,7 +56,7 @@ class Perturber:
         width = len(self.zero)
         logs = _NO_VECTOR * (rng.standard_normal((count, 1)) + rng.standard_normal((count, width)))
         logs[:, self.columns] = rng.standard_normal((count, self.sensors))[:, self.sensor_of, None]
-        angles = rng.normal(0, self.sensor_rad + 1e-12, (count, self.sensors, 3))
+        angles = rng.normal(0, self.axis_rad + 1e-12, (count, self.sensors, 3))
         if (is_free := rng.random((count, self.sensors)) < self.any_way).any():
             from scipy.spatial.transform import Rotation
 
@@ -98,8 +93,7 @@ class Chunks:
         upright = front_end.waveform.spec.sensors if front_end.waveform else ()
         any_way = {sensor.name: _ANY_WAY for sensor in upright if len(sensor.vectors) > 1}
         any_way |= {sensor.name: _LOOSE_ANY_WAY for sensor in front_end.spec.loose}
-        channels, of_rotation = front_end.extractor.channels, _OF_ROTATION if network.is_temporal else 1
-        self.perturber = Perturber(channels, sensors, rings, settings.augmentation, any_way, of_rotation)
+        self.perturber = Perturber(front_end.extractor.channels, sensors, rings, settings.augmentation, any_way)
         self.batch_frames, self.run = batch_shape(network, settings.network.batch)
         stacked = int(np.abs(front_end.projection.offsets).max()) if front_end.projection else 0
         self.after = self.before = max(map(abs, network.offsets)) + stacked

@@ -11,6 +11,7 @@ from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
 from motionunits.model.settings import SHORT_CONTEXT, Settings, changed, given_keys
 from motionunits.model.validation import Validation
+from motionunits.orientation.sensors import worn_sensors
 from motionunits.progress import track
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
@@ -20,6 +21,7 @@ from motionunits.training.search.decoding_weights import best_weights, lengths_s
 log = logging.getLogger(__name__)
 
 _EPOCHS = 6
+_ROTATION_DEG = 20.0  # with upright channels, a network needs less of it, and can keep postures apart by their tilt
 _FEWEST_STEPS = {False: 600, True: 1500}  # by whether the network is temporal, and so has fewer chunks in a batch
 _MOST_CONFIRMED = 2  # candidates that go on from the first fold to all
 _CLEAR_GAIN = 0.005
@@ -38,6 +40,8 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
         start |= states_for_gestures(extracted, dictionary, settings, usual_s)
     elif emission == "nn" and not given & SHORT_CONTEXT.keys():
         start |= SHORT_CONTEXT  # the search over a clip already hears all of it
+    if emission == "nn" and settings.network.is_temporal and worn_sensors(extracted, settings.sensors):
+        start |= {"augmentation.rotation_deg": _ROTATION_DEG}
     if emission == "nn":
         start |= {"network.steps": _steps_for(extracted, settings)}
     start = {key: value for key, value in start.items() if key not in given}
