@@ -16,7 +16,7 @@ from motionunits.progress import track
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
 from motionunits.training.search.candidates import Candidate, candidates, states_for_gestures
-from motionunits.training.search.decoding_weights import best_weights, lengths_s, penalty_for
+from motionunits.training.search.decoding_weights import best_weights, first_weights, lengths_s
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +32,7 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     """The choice of the ``settings`` that were not given, and what a new wearer can expect of them."""
     given, corpus = given_keys(settings), extracted.corpus
     usual_s, short_s = (lengths_s(corpus, extracted.durations, dictionary, share) for share in (0.5, 0.25))
-    will_search = len(corpus.subjects) >= FOLDS
-    start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(short_s, extracted.extractor.hop_s, will_search)}
+    start: dict[str, Any] = first_weights(short_s, extracted.extractor.hop_s, bool(dictionary.filler))
     if evidence_of_sessions(corpus, extracted.durations.__getitem__):
         start |= {"decoding.bigram_smoothing": 0.1}
     elif emission == "nn" and settings.network.is_temporal:
@@ -47,7 +46,7 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     start = {key: value for key, value in start.items() if key not in given}
     reason = f"It takes {FOLDS} subjects to hold some out, and the corpus has {len(corpus.subjects)}"
     try:
-        if will_search:
+        if len(corpus.subjects) >= FOLDS:
             return _Search(extracted, CrossValidation(extracted, dictionary, fit), settings, emission).run(
                 start, usual_s
             )

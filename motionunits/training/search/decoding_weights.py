@@ -34,8 +34,11 @@ LEAST_GAIN = 0.002
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
 _FEWEST_TRIALS = 2
-# Of a short bout of the shortest activity: a quarter to a third of the evidence for it. A search starts low.
-_NATS_PER_FRAME = {True: 0.3, False: 0.4}
+# The penalty for each frame of a short bout of the shortest activity: a fifth or so of the evidence for it. Unlabelled
+# time holds all sorts of movement, so with a filler a bout needs more, and the order and shares of training count more.
+_NATS_PER_FRAME = 0.25
+_NATS_WITH_FILLER = 0.55
+_WITH_FILLER = {"decoding.bigram_scale": 4.0, "decoding.prior_scale": 0.3}
 
 
 def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictionary, share: float) -> dict[str, float]:
@@ -48,10 +51,13 @@ def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictio
     return {activity: max(round(float(np.quantile(found, share)), 3), 0.001) for activity, found in lengths.items()}
 
 
-def penalty_for(short_s: Mapping[str, float], hop_s: float, will_search: bool) -> float:
-    """An insertion penalty from the labels alone: the longer the shortest activity, the more a new bout must show."""
-    wanted = _NATS_PER_FRAME[will_search] * min(short_s.values()) / hop_s
-    return min(GRID["insertion_penalty"][1:], key=lambda penalty: abs(penalty - wanted))
+def first_weights(short_s: Mapping[str, float], hop_s: float, filler: bool) -> dict[str, float]:
+    """Settings from the labels alone: the longer the shortest activity, the more a new bout must show."""
+    wanted = (_NATS_WITH_FILLER if filler else _NATS_PER_FRAME) * min(short_s.values()) / hop_s
+    _, least, *_, most = GRID["insertion_penalty"]
+    return {"decoding.insertion_penalty": min(max(least, float(round(wanted))), most)} | (
+        _WITH_FILLER if filler else {}
+    )
 
 
 def tuned(model: Model, reference: Corpus) -> Model:
