@@ -23,6 +23,12 @@ class Mix(NamedTuple):
     target: np.ndarray
     source: np.ndarray
 
+    def by_roots(self, source_counts: np.ndarray) -> "Mix":
+        """With rare activities as much more often as training drew them: by the root of their frames."""
+        target, source = np.array(self) / np.sqrt(np.where(source_counts > 0, source_counts, source_counts.max()))
+        total = target.sum() + source.sum()
+        return Mix(target / total, source / total)
+
 
 def fullness(target_counts: np.ndarray, source_counts: np.ndarray) -> np.ndarray:
     """Each activity's target frames over its due. 1 is as full as the activity of a typical target frame."""
@@ -34,7 +40,7 @@ def fullness(target_counts: np.ndarray, source_counts: np.ndarray) -> np.ndarray
     return rate / rate[order[np.searchsorted(np.cumsum(shared[order]), 0.5 * shared.sum())]]
 
 
-def mix(target_counts: np.ndarray, source_counts: np.ndarray) -> Mix:
+def mix_for(target_counts: np.ndarray, source_counts: np.ndarray) -> Mix:
     """The mix for a target and a source with these numbers of frames per activity."""
     full = fullness(target_counts, source_counts)
     target = source_counts * np.minimum(full, CEILING)

@@ -15,16 +15,16 @@ MOST_LESS_STEADY = 0.03
 FEWEST_SECONDS = 30
 
 
-def report(model: Model, task: Task, adapted: Neural) -> dict[str, Any]:
+def report(model: Model, adapted: Model, task: Task) -> dict[str, Any]:
     """The activities that were heard, how much changed, and the reasons to doubt the result.
 
     Steadiness is the share of frames that, taken alone, point to the activity that they are decoded as.
     """
     names, activity_of_form = model.inventory.activities, model.inventory.activity_of_form
-    decoder = TargetDecoder(model, task.target)
     heard, steadiness = [], []
-    for network in (task.network, adapted):
-        forms = decoder.decode(network).activities
+    for each in (model, adapted):
+        network = each.network
+        forms = TargetDecoder(each, task.target).decode(network).activities
         likeliest = network.each_frame(network.posteriors, task.target).argmax(axis=1)
         steadiness.append(round(float(task.uses[forms, likeliest].mean()), 3))
         heard.append(activity_of_form[forms])

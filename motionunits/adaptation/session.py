@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from torch import Tensor
 
-from motionunits.adaptation.class_prior import Mix, class_prior_bias, looks_complete, mix
+from motionunits.adaptation.class_prior import Mix, class_prior_bias, looks_complete, mix_for
 from motionunits.adaptation.task import Hypothesis, Task
 from motionunits.emissions.aligned import AlignedFrames, Groups, runs_around
 from motionunits.emissions.designs import context_of, random_neural
@@ -80,7 +80,7 @@ class Session(Trainer):
         networks = (network,) if network is task.network else (network, task.network)
         self.hypothesis = task.decode(*networks)
         balanced = settings.balance and task.source is not None
-        complete = balanced and looks_complete(self._counts, self._source_pool.sizes)
+        complete = balanced and looks_complete(self._counts, self._due)
         if complete and trusted and settings.same_protocol and settings.evening_out:
             self.hypothesis = task.decode(*networks, bias=self._source_prior_bias(networks))
         if not (settings.isolated or self._source_is_cut):
@@ -88,7 +88,7 @@ class Session(Trainer):
         self._interior = self.hypothesis.interior & self._unadapted.interior
         self.mix = Mix(self._counts / self._counts.sum(), np.zeros(task.activities))
         if balanced and (trusted or not complete):
-            self.mix = mix(self._counts, self._source_pool.sizes)
+            self.mix = mix_for(self._counts, self._due)
         self._target_pool = Groups(self.hypothesis.activities, task.activities)
 
     @property
@@ -97,22 +97,28 @@ class Session(Trainer):
 
     def _source_prior_bias(self, networks: Sequence[Neural]) -> np.ndarray:
         """For each state, a lean towards the activities that seem short of their share in the source."""
-        bias = class_prior_bias(*self.task.weigh(*networks), self._source_pool.sizes, self.task.settings.evening_out)
+        bias = class_prior_bias(*self.task.weigh(*networks), self._due, self.task.settings.evening_out)
         return bias @ self.task.membership
 
     @cached_property
     def _source_pool(self) -> Groups:
         return Groups(self.source.activities, self.task.activities)
 
-    def draw(self) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def _due(self) -> np.ndarray:
+        """The frames of each activity in training. A replay holds them in other shares."""
+        sizes = self._source_pool.sizes
+        return sizes if self.task.due is None else self.task.due * (sizes > 0)
+
+    def draw(self, mix: Mix | None = None) -> tuple[np.ndarray, np.ndarray]:
         """A target batch: rows of the target, and positions in the source that top it up."""
-        frames, run = batch_shape(self.pupil, self.settings.batch)
-        topped, count = np.zeros(0, int), run * self.rng.binomial(frames // run, min(1, self.mix.source.sum()))
+        (frames, run), mix = batch_shape(self.pupil, self.settings.batch), mix or self.mix
+        topped, count = np.zeros(0, int), run * self.rng.binomial(frames // run, min(1, mix.source.sum()))
         if count:
             topped = runs_around(
-                self._source_pool.draw(self.mix.source, count, self.rng), self.source.edges, run, self.rng
+                self._source_pool.draw(mix.source, count, self.rng), self.source.edges, run, self.rng
             )
-        anchors = self._target_pool.draw(self.mix.target, frames - count, self.rng)
+        anchors = self._target_pool.draw(mix.target, frames - count, self.rng)
         return runs_around(anchors, self.task.target.bounds, run, self.rng), topped
 
     def inputs(self, network: Neural, rows: np.ndarray, topped: np.ndarray) -> np.ndarray:
@@ -170,7 +176,11 @@ class Session(Trainer):
     def batch_among(self, positions: np.ndarray | int) -> list[Tensor]:
         """Inputs and their states, from some ``positions`` of the source or from all up to a number."""
         source, (frames, run) = self.source, batch_shape(self.pupil, self.settings.batch)
-        chosen = runs_around(self.rng.choice(positions, frames), source.edges, run, self.rng)
+        drawn = self.rng.choice(positions, frames)
+        if self.task.due is not None:
+            odds = (self._due / np.maximum(self._source_pool.sizes, 1))[source.activities[drawn]]
+            drawn = self.rng.choice(drawn, frames, p=odds / odds.sum())
+        chosen = runs_around(drawn, source.edges, run, self.rng)
         inputs = self.perturbed(self.pupil.inputs(source.frames, source.rows[chosen]))
         return [inputs, self.tensor(source.states[chosen].astype(np.int64))]
 
@@ -216,9 +226,10 @@ class Session(Trainer):
         return snapshot(steps)
 
     def finish(self, network: Network) -> Neural:
-        """``network`` with the batch statistics of the target."""
+        """``network`` with the batch statistics of the target, whose activities are drawn as they were in training."""
+        batches = (self.draw(self.mix.by_roots(self._due) if self.task.source else None) for _ in range(_NORMALISING_BATCHES))
         with self.repeatable():
-            network.renormalise(self.tensor(self.inputs(self.pupil, *self.draw())) for _ in range(_NORMALISING_BATCHES))
+            network.renormalise(self.tensor(self.inputs(self.pupil, *drawn)) for drawn in batches)
         return network.export()
 
 

@@ -38,12 +38,20 @@ def adapt_step(
     if METHODS[method].supervised and model.companion:
         return model.taught_apart(lambda alone: adapted(alone, wearer, None, method, labels)), []
     chosen, model = METHODS[method], replace(model, front_end=model.front_end.pinned(wearer))
-    task = replace(make_task(model, wearer, source), teacher=teacher.network if teacher else None)
+    start = replace(model, companion=teacher.companion if teacher else _renormalised_companion(model, wearer, source))
+    task = replace(make_task(start, wearer, source), teacher=teacher.network if teacher else None)
     record: dict[str, Any] = {"method": method, "subjects": list(wearer.corpus.subjects)}
     if chosen.supervised:
         task = with_answers(task, model, wearer, labels)
         share = sum(answer.stop - answer.start for answer in task.answers) / len(task.target.values)
         record |= {"rounds": task.round + 1, "labelled_share": round(share, 5)}
-    network = chosen(task)
-    result = replace(model, network=network, adaptation=record | report(model, task, network))
+    result = replace(start, network=chosen(task))
+    result = replace(result, adaptation=record | report(model, result, task))
     return finish(result, change="adapted"), task.history
+
+
+def _renormalised_companion(model: Model, wearer: Extracted, source: AlignedFrames | None) -> Neural | None:
+    """Without labels, a method adapts the first network, and the companion only takes the wearer's batch statistics."""
+    if model.companion is None:
+        return None
+    return METHODS["bn"](make_task(model.companion_alone, wearer, source and source.narrowed(model.front_end.width)))

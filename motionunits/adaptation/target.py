@@ -33,7 +33,8 @@ def make_task(model: Model, wearer: Extracted, source: AlignedFrames | None) -> 
     return Task(
         network=model.network,
         target=target,
-        source=source,
+        source=source or model.replay,
+        due=None if source else model.form_frames,
         uses=uses,
         is_filler=np.array(model.inventory.units)[model.inventory.unit_of_state] == model.dictionary.filler,
         decode=decoder.decode,

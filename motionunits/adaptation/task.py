@@ -46,6 +46,7 @@ class Task:
     settings: AdaptationSettings
     training: NetworkSettings
     seed: int
+    due: np.ndarray | None = field(default=None, kw_only=True)  # each activity's frames, if not those in the source
     teacher: Neural | None = field(default=None, kw_only=True)  # an already adapted network, to learn from
     history: list[tuple[int, Neural]] = field(default_factory=list, kw_only=True)  # steps taken, and the network then
 

@@ -81,6 +81,10 @@ class Neural:
             return stacked
         return np.column_stack([stacked, np.float32(RUN_MARK) * frames.run_starts(rows)])
 
+    def generated(self, inputs: np.ndarray) -> np.ndarray:
+        """The output of the first generator."""
+        return self._features(inputs)[0].T
+
     def embed(self, inputs: np.ndarray) -> np.ndarray:
         """The last hidden layer of the first member."""
         return _through(self.heads[0][:-1], self._features(inputs))[0].T
@@ -95,7 +99,7 @@ class Neural:
     def each_frame(
         self, function: Callable[[np.ndarray], np.ndarray], frames: Frames, start: int = 0, stop: int | None = None
     ) -> np.ndarray:
-        """``function``, one of the three above, at the rows ``start:stop``. It is computed in blocks."""
+        """``function``, one of the four above, at the rows ``start:stop``. It is computed in blocks."""
         total = len(frames.values)
         before, after = self.reach if self.is_temporal else (0, 0)
         step, parts = max(_BLOCK, 16 * (before + after)), []

@@ -61,12 +61,19 @@ class Model:
     def taught_apart(self, teach: Callable[["Model"], "Model"]) -> "Model":
         """What ``teach`` makes of the model, if it is given each network as though that were the only one."""
         taught = teach(replace(self, companion=None))
-        if self.companion is None:
-            return taught
-        settings = self.settings.model_copy(update={"network": self.settings.network.for_companion})
-        replay = self.replay and self.replay.narrowed(self.front_end.width)
-        alone = replace(self, front_end=self.front_end.plain, settings=settings, replay=replay)
-        return replace(taught, companion=teach(replace(alone, network=self.companion, companion=None)).network)
+        return replace(taught, companion=teach(self.companion_alone).network) if self.companion else taught
+
+    @property
+    def companion_alone(self) -> "Model":
+        """The model that has the companion for its only network."""
+        return replace(
+            self,
+            network=self.companion,
+            companion=None,
+            front_end=self.front_end.plain,
+            settings=self.settings.model_copy(update={"network": self.settings.network.for_companion}),
+            replay=self.replay and self.replay.narrowed(self.front_end.width),
+        )
 
     def corrector(self, *, one_wearer: bool = False) -> Corrector:
         return Corrector(
@@ -107,11 +114,14 @@ class Model:
         return odds / np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
 
     @property
+    def form_frames(self) -> np.ndarray:
+        """The training frames of each form. A shared state's are divided equally."""
+        return self.inventory.uses @ (self.occupancy / np.maximum(self.inventory.uses.sum(axis=0), 1))
+
+    @property
     def activity_frames(self) -> np.ndarray:
-        """The training frames of each activity, and last of the filler. A shared state's are divided equally."""
-        uses = self.inventory.uses
-        of_forms = uses @ (self.occupancy / np.maximum(uses.sum(axis=0), 1))
-        return np.bincount(self.inventory.activity_of_form, of_forms, len(self.inventory.activities))
+        """The training frames of each activity, and last of the filler."""
+        return np.bincount(self.inventory.activity_of_form, self.form_frames, len(self.inventory.activities))
 
     @cached_property
     def loop(self) -> Compiled:

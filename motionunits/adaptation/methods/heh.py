@@ -6,16 +6,23 @@ import numpy as np
 from torch import Tensor
 
 from motionunits.adaptation.methods.losses import DomainClassifier, disagreement, entropy, feature_diversity
+from motionunits.adaptation.methods.upper_layers import on_upper_layers
 from motionunits.adaptation.session import INHERITED_WARM_UP, Session
 from motionunits.adaptation.task import Task
 from motionunits.emissions.designs import inherited
 from motionunits.emissions.network import Network
 from motionunits.emissions.neural import Neural
+from motionunits.emissions.settings import TCN
 from motionunits.emissions.trainer import cross_entropy
 from motionunits.errors import InputError
 
 
 def adapt(task: Task) -> Neural:
+    is_tcn = task.network.design == task.training.backbone == TCN and task.network.members == 1
+    return on_upper_layers(_ensemble, task) if is_tcn and not task.settings.heh.heterogeneous else _ensemble(task)
+
+
+def _ensemble(task: Task) -> Neural:
     session, weights = Session(task), task.settings.heh
     fresh = session.fresh(weights.generators, weights.classifiers)
     start = inherited(fresh, task.network, session.rng) if weights.inherit else fresh

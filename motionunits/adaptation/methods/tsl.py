@@ -20,5 +20,6 @@ def adapt(task: Task) -> Neural:
         batch = session.taught_batch(task.teacher)
         descend(cross_entropy(student(batch.inputs), batch.wanted))
 
-    session.run("Distilling the student", session.steps(task.settings.student_steps, len(session.source)), step)
+    steps = session.steps(task.settings.student_steps, len(session.source))
+    session.run("Distilling the student", -(-steps // 2) if session.pupil.is_temporal else steps, step)
     return session.finish(student)
