@@ -41,4 +41,7 @@ def _print_footprint(path: Path) -> None:
         "operations": f"{needs['operations_per_step']:,} multiply-adds per step of {needs['hop_s']:g} s",
         "delay": f"{needs['delay_s']['total']:g} s, of which {needs['delay_s']['lag']:g} s is the lag",
     }
+    if alone := needs.get("without_companion"):
+        sizes = f"about {alone['flash_bytes'] / 1024:.1f} KB of flash and {alone['ram_bytes'] / 1024:.1f} KB of RAM"
+        facts["smaller"] = f"{sizes}, if trained with --set {alone['train_with']}"
     print_facts(facts, as_json=False)

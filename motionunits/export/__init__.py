@@ -17,6 +17,7 @@ from motionunits.export.description import description
 from motionunits.export.network import onnx_model
 from motionunits.export.peers import hmmlearn_model, pomegranate_model, widened
 from motionunits.export.plugged_in import module_problems
+from motionunits.export.scorers import scorers_of
 from motionunits.files.output import forced
 from motionunits.recognizer import Recognizer
 
@@ -38,14 +39,14 @@ def to_pomegranate(recognizer: Recognizer) -> Any:
 
 
 def to_onnx(recognizer: Recognizer) -> Any:
-    """The network as an ``onnx.ModelProto``, from frames to scores. ``describe`` has the graph to search."""
+    """The network and any companion as an ``onnx.ModelProto``, from frames to scores. ``describe`` has the graph."""
     model = recognizer._model
     if model.network is None:
         remedy = "Train it with --emission nn, or export it to hmmlearn or pomegranate."
         raise InputError("model", "it has no network to export", remedy)
     cause = "the network begins with the torch module {}, whose code is not in the model"
     raise_any(module_problems(model, "export", cause))
-    return onnx_model(model.network, model.front_end.full_width)
+    return onnx_model(scorers_of(model))
 
 
 def describe(recognizer: Recognizer) -> dict[str, Any]:

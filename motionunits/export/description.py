@@ -1,11 +1,13 @@
 """What an exported model needs beside it, as plain data. ``docs/reference/export.md`` lists the keys."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from motionunits.emissions.neural import Neural
 from motionunits.export.peers import folded_arcs
+from motionunits.export.scorers import scorers_of
 from motionunits.features import upright
 from motionunits.features.frontend import LIMIT, FrontEnd
 from motionunits.features.waveform import Waveform
@@ -18,19 +20,29 @@ _WAVEFORM_VERSION = 2  # a reader of version 1 would rebuild frames that lack th
 
 
 def description(model: Model) -> dict[str, Any]:
-    graph, network = model.loop.graph, model.network
+    graph, networks = model.loop.graph, [scorer.network for scorer in scorers_of(model)]
     return {
         MARK: _WAVEFORM_VERSION if model.front_end.waveform else FORMAT_VERSION,
         "written_by": f"motionunits {__version__}",
         "front_end": _front_end(model.front_end),
         "emissions": model.inventory.state_names,
-        "prior": network.prior.tolist() if network else None,
-        "context": _context(network) if network else None,
+        "prior": _prior(networks) if networks else None,
+        "context": _joint_context(networks) if networks else None,
         "acoustic_scale": model.settings.decoding.acoustic_scale,
         "states": _states(model),
         "start": [[state, weight] for state, weight in enumerate(graph.start.tolist()) if np.isfinite(weight)],
         "arcs": list(map(list, folded_arcs(graph))),
     }
+
+
+def _prior(networks: Sequence[Neural]) -> list[float]:
+    """The geometric mean, since log scores are averaged."""
+    priors = [network.prior for network in networks]
+    return list((np.prod(priors, axis=0) ** (1 / len(priors))).tolist())
+
+
+def _joint_context(networks: Sequence[Neural]) -> list[int]:
+    return sorted({offset for network in networks for offset in _context(network)})
 
 
 def _context(network: Neural) -> list[int]:

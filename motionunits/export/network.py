@@ -1,6 +1,7 @@
-"""A network as an ONNX graph, with the arithmetic of ``Neural``."""
+"""Networks as one ONNX graph, with the arithmetic of ``Neural`` and ``Pair``."""
 
 from collections.abc import Sequence
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from motionunits.emissions.layers import Layer
 from motionunits.emissions.neural import LOWEST_LOGIT, Neural
 from motionunits.export.peers import library
+from motionunits.export.scorers import Scorer
 from motionunits.version import __version__
 
 _OPSET, _IR_VERSION = 13, 7  # old enough for small runtimes
@@ -58,24 +60,40 @@ class _Builder:
             x, groups = y, members
         return x
 
+    def posteriors(self, network: Neural, frames: str, width: int, name: str) -> str:
+        """The members' mean, frames by states."""
+        features = self.through(network.generator, self.stacked(frames, network.offsets, width), 1)
+        heads = [self.through(head, features, len(network.generator[-1].weight)) for head in network.heads]
+        logits = self("Concat", *heads, axis=0)
+        floored = self("Max", self("Sub", logits, self("ReduceMax", logits, axes=[1])), LOWEST_LOGIT)
+        return self("Transpose", self("ReduceMean", self("Softmax", floored, axis=1), axes=[0], keepdims=0), name=name)
 
-def onnx_model(network: Neural, width: int) -> Any:
-    """A ``ModelProto`` from one recording's ``frames`` to its ``scores`` and ``posteriors``, frames by states."""
-    node, prior = _Builder(), network.prior
-    features = node.through(network.generator, node.stacked("frames", network.offsets, width), 1)
-    heads = [node.through(head, features, len(network.generator[-1].weight)) for head in network.heads]
-    logits = node("Concat", *heads, axis=0)
-    floored = node("Max", node("Sub", logits, node("ReduceMax", logits, axes=[1])), LOWEST_LOGIT)
-    mean = node("ReduceMean", node("Softmax", floored, axis=1), axes=[0], keepdims=0)
-    posteriors = node("Transpose", mean, name="posteriors")
-    node("Mul", node("Sub", node("Log", posteriors), np.log(np.where(prior > 0, prior, 1))), prior > 0, name="scores")
+    def mean(self, values: Sequence[str], name: str = "") -> str:
+        return self("Div", reduce(partial(self, "Add"), values), float(len(values)), name=name)
+
+
+def onnx_model(scorers: Sequence[Scorer]) -> Any:
+    """A ``ModelProto`` from one recording's ``frames`` to its ``scores`` and ``posteriors``, frames by states.
+
+    The posteriors of several networks are their geometric mean, scaled to sum to 1.
+    """
+    node, logs, scores = _Builder(), [], []
+    width, states, is_alone = scorers[0].width, len(scorers[0].network.prior), len(scorers) == 1
+    for network, columns in scorers:
+        frames, prior = "frames" if columns == width else node("Slice", "frames", [0], [columns], [1]), network.prior
+        logs.append(node("Log", node.posteriors(network, frames, columns, "posteriors" if is_alone else "")))
+        ratios = node("Sub", logs[-1], np.log(np.where(prior > 0, prior, 1)))
+        scores.append(node("Mul", ratios, prior > 0, name="scores" if is_alone else ""))
+    if not is_alone:
+        node.mean(scores, name="scores")
+        node("Softmax", node.mean(logs), axis=1, name="posteriors")
 
     helper = node.onnx.helper
 
     def table(name: str, columns: int) -> Any:
         return helper.make_tensor_value_info(name, node.onnx.TensorProto.FLOAT, ["time", columns])
 
-    outputs = [table(name, len(prior)) for name in ("scores", "posteriors")]
+    outputs = [table(name, states) for name in ("scores", "posteriors")]
     return helper.make_model(
         helper.make_graph(node.nodes, "emissions", [table("frames", width)], outputs, node.constants),
         opset_imports=[helper.make_opsetid("", _OPSET)],

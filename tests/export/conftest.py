@@ -11,7 +11,9 @@ import pytest
 import world
 
 from motionunits import Corpus, Recognizer, Recording, Signal, train
+from motionunits.emissions.designs import random_neural
 from motionunits.emissions.layers import random_layers
+from motionunits.emissions.settings import NetworkSettings
 
 
 def require(*tools):
@@ -50,6 +52,7 @@ def trained(changes, channels=legs.CHANNELS):
     settings = {key: world.SETTINGS[key] for key in ("search", "augmentation", "gmm", "decoding")}
     settings |= {"features": {"window_s": 0.12, "hop_s": 0.05}}
     settings |= {"network": {"backbone": "tcn", "steps": 40, "channels": 12, "context_s": 1}}
+    settings["network"] |= {"generator": [24], "classifier": [16]}  # of the companion
     return train(worn(world.World().sessions(takes=1), channels), world.dictionary(), settings=settings | changes)
 
 
@@ -63,6 +66,19 @@ def with_ensemble(model):
     for layer in (*heads[0], *heads[1]):
         layer.weight[:] *= 2  # or the scores hardly follow the frames
     return Recognizer(replace(model._model, network=replace(network, generator=generator, heads=heads)))
+
+
+def with_moved_companion(model, move):
+    companion = model._model.companion
+    return Recognizer(replace(model._model, companion=replace(companion, offsets=tuple(map(move, companion.offsets)))))
+
+
+def with_random_companion(model, offsets=(0, 3, 27)):
+    """An ensemble with another reach and prior than the network's, and a state that it was never trained on."""
+    rng, old = np.random.default_rng(0), model._model
+    settings, states = NetworkSettings(backbone="dense", generator=(70,), classifier=(7,)), old.gmm.states
+    companion = random_neural(settings, offsets, old.front_end.width, rng.dirichlet(np.ones(states)), rng, 2, 2)
+    return Recognizer(replace(old, companion=companion.select(np.array([-1, *range(1, states)]))))
 
 
 def grown(model):
@@ -83,6 +99,10 @@ def temporal():
         "no gyroscope": lambda: trained({}, legs.CHANNELS[:3]),
         "no sensor": lambda: trained({}, world.CHANNELS),
         "ensemble": lambda: with_ensemble(of_kind()[0]),
+        "alone": lambda: Recognizer(replace(of_kind()[0]._model, companion=None)),
+        "early companion": lambda: with_moved_companion(of_kind()[0], lambda at: at if at < 0 else at // 2),
+        "late companion": lambda: with_moved_companion(of_kind()[0], lambda at: at + 3),
+        "random companion": lambda: with_random_companion(of_kind()[0]),
         "grown": lambda: grown(of_kind()[0]),
     }
 
@@ -96,6 +116,9 @@ def temporal():
     return of_kind
 
 
-@pytest.fixture(params=["plain", "causal", "lda", "no gyroscope", "no sensor", "ensemble", "grown"])
+KINDS = ["plain", "causal", "lda", "no gyroscope", "no sensor", "ensemble", "grown", "alone"]
+
+
+@pytest.fixture(params=[*KINDS, "early companion", "late companion", "random companion"])
 def each_temporal(request, temporal):
     return temporal(request.param)

@@ -36,7 +36,7 @@ static void write_steps(void)
     while (mu_final(&s, &decision)) {
         const int32_t newest = (s.stage_rings[0].oldest + MU_FRAME_ROWS - 1) % MU_FRAME_ROWS;
         memcpy(frame, s.cells + newest * MU_FRAME_CELLS, MU_IS_PACKED ? 0 : sizeof frame);
-        fwrite(s.scores, sizeof s.scores, 1, stdout);
+        fwrite(s.scores, sizeof(float), MU_EMISSIONS, stdout);
         fwrite(frame, sizeof frame, 1, stdout);
     }
 }
@@ -272,17 +272,16 @@ def test_any_ensemble_scores_as_in_python(backbone, int8, device, study, tmp_pat
 @pytest.mark.parametrize("int8", [False, True])
 def test_a_temporal_network_scores_as_in_python_to_the_last_frame(int8, each_temporal, device, tmp_path):
     model, samples = each_temporal
-    network = model._model.network
-    assert network.is_temporal
+    assert model._model.network.is_temporal
     probe(device, model, tmp_path, samples[:0], int8=int8)
     for count in (12, 23, 64, len(samples)):
-        expected = network.scores(frames_of(model, samples[:count]))
+        expected = model._model.emission.scores(frames_of(model, samples[:count]))
         scores = probe_again(device, model, tmp_path, samples[:count], "flush")[0]
         assert scores == pytest.approx(expected, abs=0.15 if int8 else 2e-3)
     assert expected.std(axis=0).mean() > 0.15
 
 
-@pytest.mark.parametrize("kind", ["plain", "causal", "lda"])
+@pytest.mark.parametrize("kind", ["plain", "causal", "lda", "alone", "early companion", "late companion"])
 def test_a_temporal_network_decides_as_in_python_across_gaps(kind, temporal, device, agree, tmp_path):
     model, samples = temporal(kind)
     model.save(build(device, model, tmp_path) / "the.model")
@@ -362,7 +361,13 @@ def test_names_stay_text(device, agree, tmp_path):
 
 @pytest.mark.parametrize(
     ("kind", "int8"),
-    [*product(["dense", "plain"], [False, True]), ("mixtures", False), ("lda", True), ("no sensor", True)],
+    [
+        *product(["dense", "plain", "alone"], [False, True]),
+        ("mixtures", False),
+        ("lda", True),
+        ("no sensor", True),
+        ("late companion", True),
+    ],
 )
 def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, int8, emulator, noisy, temporal, tmp_path):
     model, samples = (noisy[0], noisy[1][:, [0, 1, 3]]) if kind in ("dense", "mixtures") else temporal(kind)
@@ -379,13 +384,25 @@ def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, int8,
 
 
 def test_a_temporal_network_of_64_channels_fits_a_small_device(emulator, temporal, tmp_path):
-    model, rng = temporal()[0], np.random.default_rng(0)
+    model, rng = temporal("alone")[0], np.random.default_rng(0)
     settings = NetworkSettings(backbone="tcn", channels=64).model_copy(update={"generator": (), "classifier": ()})
     width, prior = model._model.front_end.full_width, model._model.network.prior
     network = random_neural(settings, tuple(range(-40, 41)), width, prior, rng)
     needs = json.loads(export.save(changed(model, network=network), tmp_path, to="c", int8=True).read_text())
     emulator.build_firmware(tmp_path, 96 * 1024, 23 * 1024)  # or it does not link; 1 KB more is the stack
     assert needs["operations"]["emissions"] == sum(x.weight.size for x in (*network.generator, *network.heads[0]))
+
+
+def test_the_report_of_a_pair_says_what_it_needs_without_the_companion(temporal, cli, tmp_path):
+    said, needs = {}, {}
+    for kind in ("plain", "alone"):
+        temporal(kind)[0].save(path := tmp_path / f"{kind}.model")
+        said[kind] = cli("export", path, "--to", "c", "--out", tmp_path / kind).out
+        needs[kind] = json.loads((tmp_path / kind / "footprint.json").read_text())
+    assert "--set network.companion=false" in said["plain"]
+    assert "--set" not in said["alone"] and "without_companion" not in needs["alone"]
+    for key in ("flash_bytes", "ram_bytes", "operations_per_step"):
+        assert needs["plain"][key] > needs["plain"]["without_companion"][key] == needs["alone"][key]
 
 
 def test_the_page_runs(device, study, cli, tmp_path, monkeypatch):

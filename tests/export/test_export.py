@@ -17,6 +17,7 @@ from motionunits.emissions.designs import random_neural
 from motionunits.emissions.layers import random_layers
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.export.network import onnx_model
+from motionunits.export.scorers import Scorer
 
 
 def per_frame(alignment, recording, tier, frames):
@@ -90,7 +91,7 @@ def test_onnx_scores_any_network_as_we_do(backbone, members):
         if "/" in name:
             array += rng.uniform(0 if "norm" in name else -1, 1, array.shape)
     network = network.select(np.array([4, 0, -1, 1, 2, 3]))
-    model = onnx_model(network, 3)
+    model = onnx_model([Scorer(network, 3)])
     onnx.checker.check_model(model, full_check=True)
     runtime = onnxruntime.InferenceSession(model.SerializeToString())
     for length in (1, 3, 50):
@@ -109,7 +110,19 @@ def test_onnx_scores_a_temporal_network_as_we_do(each_temporal):
     runtime = onnxruntime.InferenceSession(exported.SerializeToString())
     for length in (1, 3, 30, len(frames)):
         (scores,) = runtime.run(["scores"], {"frames": frames[:length]})
-        assert scores == pytest.approx(model._model.network.scores(frames[:length]), abs=1e-3)
+        assert scores == pytest.approx(model._model.emission.scores(frames[:length]), abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["plain", "random companion"])
+def test_the_posteriors_of_a_pair_over_its_prior_rank_states_as_its_scores_do(kind, temporal):
+    model, samples = temporal(kind)
+    frames, prior = export.frames(model, corpus_of(model, samples))["r"], np.array(export.describe(model)["prior"])
+    runtime = onnxruntime.InferenceSession(export.to_onnx(model).SerializeToString())
+    scores, posteriors = runtime.run(None, {"frames": frames})
+    assert np.abs(scores - model._model.network.scores(frames)).mean() > 0.1  # the companion has a say
+    assert posteriors.sum(axis=1) == pytest.approx(1, abs=1e-5)
+    shifts = scores[:, prior > 0] - np.log(posteriors[:, prior > 0] / prior[prior > 0])
+    assert np.ptp(shifts, axis=1).max() < 1e-3
 
 
 @pytest.mark.parametrize("kind", ["plain", "lda"])
@@ -184,12 +197,12 @@ def test_frames_without_a_waveform_keep_version_1(study):
     assert facts["motionunits_export"] == 1 and "waveform" not in facts["front_end"]
 
 
-@pytest.mark.parametrize("kind", ["plain", "causal"])
+@pytest.mark.parametrize("kind", ["plain", "causal", "alone", "early companion", "late companion"])
 def test_the_context_has_every_frame_that_a_score_depends_on(kind, temporal):
     model, samples = temporal(kind)
-    frames, network = export.frames(model, corpus_of(model, samples))["r"].copy(), model._model.network
+    frames, emission = export.frames(model, corpus_of(model, samples))["r"].copy(), model._model.emission
     frames[60] = np.nan
-    assert sorted(60 - np.flatnonzero(np.isnan(network.scores(frames)[:, 0]))) == export.describe(model)["context"]
+    assert sorted(60 - np.flatnonzero(np.isnan(emission.scores(frames)[:, 0]))) == export.describe(model)["context"]
 
 
 class Stacked(torch.nn.Sequential):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, siz
 from motionunits.export.c.stages import add_stages, stages_of
 from motionunits.export.c.waveform import UPRIGHT_FLOATS
 from motionunits.export.plugged_in import module_problems
+from motionunits.export.scorers import scorers_of
 from motionunits.model.model import Model
 from motionunits.signals import units
 from motionunits.signals.read_options import ReadOptions
@@ -23,6 +25,7 @@ from motionunits.signals.timing.resampling import longest_step
 _CODE_BYTES = 5700  # with libm's part, on a Cortex-M4 at -O2
 _AUTOREGRESSION_BYTES = 4000  # more, with the other families and arithmetic in double precision
 _WAVEFORM_BYTES, _UPRIGHT_BYTES, _STAGES_BYTES = 500, 1500, 700  # more, for each of those parts
+_NETWORKS_BYTES = 300  # more, to run several networks in turn
 _COUNTER_BYTES = 84  # the fields of mu_stream before its arrays
 _MOST_RAM_BYTES = 2**28
 
@@ -34,10 +37,19 @@ class Generated(NamedTuple):
 
 def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
-    extractor, network, graph = model.front_end.extractor, model.network, model.loop.graph
+    files, footprint = _generated(model, lag_s, int8)
+    if len(scorers_of(model)) > 1:
+        alone = _generated(replace(model, companion=None), lag_s, int8).footprint
+        sizes = {key: alone[key] for key in ("flash_bytes", "ram_bytes", "operations_per_step")}
+        footprint["without_companion"] = {"train_with": "network.companion=false", **sizes}
+    return Generated(files, footprint)
+
+
+def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
+    extractor, scorers, graph = model.front_end.extractor, scorers_of(model), model.loop.graph
     lag = int(lag_s / extractor.hop_s + 1e-6)
-    stages = stages_of(network, model.front_end.full_width)
-    most_inputs = emissions.most_inputs(network) if network else 1
+    networks, chains = [scorer.network for scorer in scorers], stages_of(scorers, model.front_end.full_width)
+    most_inputs = max(map(emissions.most_inputs, networks), default=1)
     types = {
         "weight": "int8_t" if int8 else "float",
         "input": "int16_t" if int8 else "float",
@@ -55,9 +67,9 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     source.section("Emissions")
     source.define(emissions=model.gmm.states)
     source.define(int8=int(int8), most_inputs=most_inputs, lowest_logit=f"({real(LOWEST_LOGIT)})")
-    rings = add_stages(source, stages, is_packed=int8 and len(stages) > 1)
-    if network:
-        costs["emissions"] = emissions.add_network(source, network, stages, int8)
+    rings = add_stages(source, chains, scorers, is_packed=int8 and sum(map(len, chains)) > 1)
+    if networks:
+        costs["emissions"] = emissions.add_networks(source, networks, chains, int8)
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
@@ -135,17 +147,20 @@ def _state_floats(model: Model) -> int:
     samples = (extractor.hop + sum(extractor.margin)) * len(extractor.channels)
     rows = front_end.ring(projection.offsets.tolist() if projection else [0])[0]
     means = UPRIGHT_FLOATS * len(waveform.columns) if waveform else 0
-    return samples + rows * len(model.front_end.normaliser.mean) + means + model.gmm.states + model.loop.graph.nodes
+    scores = model.gmm.states * len(model.emission.chains)
+    return samples + rows * len(model.front_end.normaliser.mean) + means + scores + model.loop.graph.nodes
 
 
 def _code_bytes(model: Model) -> int:
     groups, waveform = model.front_end.extractor.groups, model.front_end.waveform
+    chains = model.emission.chains
     return (
         _CODE_BYTES
         + _AUTOREGRESSION_BYTES * any(feature.name == "ar6" for group in groups for feature in group.features)
         + _WAVEFORM_BYTES * bool(waveform)
         + _UPRIGHT_BYTES * bool(waveform and waveform.columns)
-        + _STAGES_BYTES * bool(model.network and model.network.is_temporal)
+        + _STAGES_BYTES * (sum(map(len, chains)) > 1)
+        + _NETWORKS_BYTES * (len(chains) > 1)
     )
 
 

@@ -36,19 +36,23 @@ def add_mixtures(source: Source, gmm: Gmm) -> Cost:
     return Cost(gmm.projection.shape[1] + int(np.diff(gmm.first).max()), gmm.projection.size)
 
 
-def add_network(source: Source, network: Neural, stages: Sequence[Stage], int8: bool) -> Cost:
-    layers = list(_placed(network, stages))
-    sizes = [max(stage.inputs for stage in stages), 0, 0]
-    for placed in layers:
-        sizes[placed.writes] = max(sizes[placed.writes], placed.outputs)
-    slots = [0, sizes[0], sizes[0] + sizes[1]]
-    has_residuals = any(placed.layer.residual for placed in layers)
-    source.define(layers=len(layers), members=network.members, has_residuals=int(has_residuals))
-    rows = [_layer(source, f"layer{i}", placed, slots, int8) for i, placed in enumerate(layers)]
+def add_networks(source: Source, networks: Sequence[Neural], chains: Sequence[Sequence[Stage]], int8: bool) -> Cost:
+    """They run one after another, so they share the working memory."""
+    layers: list[tuple[_Placed, list[int]]] = []
+    work = 0
+    for network, stages in zip(networks, chains, strict=True):
+        own, sizes = list(_placed(network, stages)), [max(stage.inputs for stage in stages), 0, 0]
+        for placed in own:
+            sizes[placed.writes] = max(sizes[placed.writes], placed.outputs)
+        layers += [(placed, [0, sizes[0], sizes[0] + sizes[1]]) for placed in own]
+        work = max(work, sum(sizes))
+    has_residuals = any(placed.layer.residual for placed, _ in layers)
+    source.define(layers=len(layers), has_residuals=int(has_residuals))
+    rows = [_layer(source, f"layer{i}", placed, slots, int8) for i, (placed, slots) in enumerate(layers)]
     source.records("mu_layer", "mu_layers", rows, 28 + 8 * has_residuals + 3 * POINTER_BYTES)
     with np.errstate(divide="ignore"):
-        source.numbers("float", "mu_log_prior", np.log(network.prior))
-    return Cost(sum(sizes), sum(placed.layer.weight.size * placed.positions for placed in layers))
+        source.numbers("float", "mu_log_prior", [np.log(network.prior) for network in networks])
+    return Cost(work, sum(placed.layer.weight.size * placed.positions for placed, _ in layers))
 
 
 def most_inputs(network: Neural) -> int:

@@ -66,7 +66,7 @@ typedef struct {
     float samples[MU_SAMPLE_ROWS * MU_CHANNELS];
     float features[MU_FEATURE_ROWS * (MU_FEATURES + MU_POINTS * MU_WAVES)];
     mu_cell cells[MU_CELLS]; /* the rows of every stage, and first the frames */
-    float scores[MU_EMISSIONS];
+    float scores[MU_NETWORKS * MU_EMISSIONS]; /* of each network, until their mean replaces the first's */
     float best[MU_NODES];
     float work[MU_WORK];
     mu_input inputs[MU_MOST_INPUTS];

@@ -133,24 +133,27 @@ static void add_softmax(float *logits, float *posteriors)
 }
 
 /* The members' mean posterior over the prior. A state that was never trained scores 0. */
-void mu_score(mu_stream *stream, int32_t first_layer)
+void mu_score(mu_stream *stream, int32_t network, int32_t first_layer)
 {
-    float *scores = stream->scores;
-    memset(stream->scores, 0, sizeof stream->scores);
-    for (const mu_layer *layer = mu_layers + first_layer; layer < mu_layers + MU_LAYERS; layer++) {
+    const mu_network own = mu_network_at(network);
+    const float *log_prior = mu_log_prior + network * MU_EMISSIONS;
+    float *scores = stream->scores + network * MU_EMISSIONS;
+    memset(scores, 0, MU_EMISSIONS * sizeof *scores);
+    for (const mu_layer *layer = mu_layers + first_layer; layer < mu_layers + own.stop_layer; layer++) {
         const int32_t outputs = run(layer, stream);
         if (layer->is_output)
             for (int32_t first = 0; first < outputs; first += MU_EMISSIONS)
                 add_softmax(stream->work + layer->to + first, scores);
     }
     for (int32_t i = 0; i < MU_EMISSIONS; i++)
-        scores[i] = isinf(mu_log_prior[i]) ? 0 : logf(scores[i] / MU_MEMBERS) - mu_log_prior[i];
+        scores[i] = isinf(log_prior[i]) ? 0 : logf(scores[i] / (float)own.members) - log_prior[i];
 }
 
 #else
 
-void mu_score(mu_stream *stream, int32_t first_layer)
+void mu_score(mu_stream *stream, int32_t network, int32_t first_layer)
 {
+    (void)network;
     (void)first_layer;
     enum { TERMS = 2 * MU_WIDTH + 1 };
     float *x = stream->work, *densities = x + TERMS;

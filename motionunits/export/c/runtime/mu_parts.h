@@ -76,7 +76,7 @@ typedef struct {
     const int32_t *taps;
 } mu_stage;
 
-extern const mu_stage mu_later_stages[]; /* all but that of the frames */
+extern const mu_stage mu_later_stages[]; /* all but the very first */
 
 /* The rows that are stacked, counted from the oldest in their ring. */
 extern const int32_t mu_projection_rows[], mu_context_rows[MU_CONTEXT];
@@ -97,8 +97,21 @@ typedef struct {
     const float *biases;
 } mu_layer;
 
+/* A frame's scores are the mean of those of MU_NETWORKS networks, which all score it in the same step. Each has a run
+ * of the stages and of the layers, and its first stage keeps the first columns of the frames. Mixtures count as one. */
+typedef struct {
+    int32_t first_stage, stop_stage, stop_layer, members;
+} mu_network;
+
+/* The rows are a macro, so that those of a single network become constants in the code. */
+static inline mu_network mu_network_at(int32_t number)
+{
+    static const mu_network networks[MU_NETWORKS] = MU_NETWORK_ROWS;
+    return networks[MU_NETWORKS > 1 ? number : 0];
+}
+
 extern const mu_layer mu_layers[];
-extern const float mu_log_prior[MU_EMISSIONS]; /* -INFINITY for a state that was never trained */
+extern const float mu_log_prior[MU_NETWORKS * MU_EMISSIONS]; /* -INFINITY for a state that was never trained */
 
 extern const float mu_gaussians[]; /* a row takes [x, x * x, 1] to a weighted log-density */
 extern const int32_t mu_first_gaussian[MU_EMISSIONS + 1];
@@ -133,8 +146,8 @@ float mu_round(const float *x, int32_t count, int32_t stride, int32_t most, int1
 /* From the stacked rows at the start of the working memory, through the layers before `stop`, to their outputs. */
 const float *mu_hidden(mu_stream *stream, int32_t first_layer, int32_t stop);
 
-/* Likewise through all layers that are left, or through the mixtures, to `scores`. */
-void mu_score(mu_stream *stream, int32_t first_layer);
+/* Likewise through a network's last layers, or through the mixtures, to its part of `scores`. */
+void mu_score(mu_stream *stream, int32_t network, int32_t first_layer);
 
 /* Move every path on by the frame of `scores`. */
 void mu_search(mu_stream *stream);

@@ -93,19 +93,30 @@ static void decide(mu_stream *stream)
     stream->has_final = true;
 }
 
-/* A step of one stage, and of each later one that this completes. */
-static void step_stages(mu_stream *stream, int32_t number)
+/* A step of one stage of a network, and of each later one that this completes. True if it has scored a frame. */
+static bool step_stages(mu_stream *stream, int32_t network, int32_t number)
 {
     stack(stream, number);
 #if MU_STAGES > 1
-    while (number + 1 < MU_STAGES) {
+    while (number + 1 < mu_network_at(network).stop_stage) {
         const float *row = mu_hidden(stream, stage_at(number)->first_layer, stage_at(number + 1)->first_layer);
         if (!keep(stream, ++number, row))
-            return;
+            return false;
         stack(stream, number);
     }
 #endif
-    mu_score(stream, stage_at(number)->first_layer);
+    mu_score(stream, network, stage_at(number)->first_layer);
+    return true;
+}
+
+/* Once every network has scored a frame, search with their mean. */
+static void step_search(mu_stream *stream)
+{
+    for (int32_t i = 0; i < MU_EMISSIONS; i++) {
+        for (int32_t network = 1; network < MU_NETWORKS; network++)
+            stream->scores[i] += stream->scores[network * MU_EMISSIONS + i];
+        stream->scores[i] /= MU_NETWORKS;
+    }
     mu_search(stream);
     stream->searched++;
     stream->has_current = true;
@@ -131,8 +142,13 @@ static void step_features(mu_stream *stream)
 #else
     const float *frame = stream->features;
 #endif
-    if (keep(stream, 0, frame))
-        step_stages(stream, 0);
+    bool is_due[MU_NETWORKS], is_scored = false;
+    for (int32_t network = 0; network < MU_NETWORKS; network++) /* before any layer overwrites the frame */
+        is_due[network] = keep(stream, mu_network_at(network).first_stage, frame);
+    for (int32_t network = 0; network < MU_NETWORKS; network++)
+        is_scored = is_due[network] && step_stages(stream, network, mu_network_at(network).first_stage);
+    if (is_scored)
+        step_search(stream);
 }
 
 static void step_samples(mu_stream *stream)
@@ -142,26 +158,34 @@ static void step_samples(mu_stream *stream)
         step_features(stream);
 }
 
-/* After a flush, the first stage that has a step left, or else MU_STAGES. Its ring is padded for that step. */
-static int32_t pad_stage(mu_stream *stream)
+/* After a flush, pad a network's rings in turn until it scores one more frame. False if it has scored them all. */
+static bool drain_network(mu_stream *stream, int32_t network)
 {
-    int32_t number = 0;
-    for (; number < MU_STAGES; number++)
-        if (pad(stream->stage_rings + number, &stage_at(number)->shape, stream->cells + stage_at(number)->first_cell))
-            break;
-    return number;
+    for (int32_t number = mu_network_at(network).first_stage; number < mu_network_at(network).stop_stage; number++)
+        while (pad(stream->stage_rings + number, &stage_at(number)->shape, stream->cells + stage_at(number)->first_cell))
+            if (step_stages(stream, network, number))
+                return true;
+    return false;
+}
+
+/* All have the same frames left. */
+static bool drain_networks(mu_stream *stream)
+{
+    for (int32_t network = 0; network < MU_NETWORKS; network++)
+        if (!drain_network(stream, network))
+            return false;
+    return true;
 }
 
 /* One more step after a flush. False if none is left. */
 static bool drain(mu_stream *stream)
 {
-    int32_t stage;
     if (pad(&stream->sample_ring, &SAMPLES, stream->samples))
         step_samples(stream);
     else if (pad(&stream->feature_ring, &FEATURES, stream->features))
         step_features(stream);
-    else if ((stage = pad_stage(stream)) < MU_STAGES)
-        step_stages(stream, stage);
+    else if (drain_networks(stream))
+        step_search(stream);
     else if (stream->decided < stream->searched)
         decide(stream);
     else
