@@ -270,6 +270,19 @@ def test_any_ensemble_scores_as_in_python(backbone, int8, device, study, tmp_pat
 
 
 @pytest.mark.parametrize("int8", [False, True])
+def test_a_dense_student_and_its_companion_score_as_in_python(int8, device, study, tmp_path):
+    rng, old = np.random.default_rng(0), study.nn._model
+    settings = NetworkSettings(backbone="dense", generator=(9,), classifier=())
+    model = changed(study.nn, companion=random_neural(settings, (-2, 0, 5), 4, old.network.prior, rng))
+    samples = rng.normal(1, 1.5, (40, 4)).astype(np.float32)
+    probe(device, model, tmp_path, samples[:0], int8=int8)
+    for count in (1, 4, 40):
+        expected = model._model.emission.scores(old.front_end.normaliser(samples[:count]))
+        scores = probe_again(device, model, tmp_path, samples[:count], "flush")[0]
+        assert scores == pytest.approx(expected, abs=0.1 if int8 else 1e-4)
+
+
+@pytest.mark.parametrize("int8", [False, True])
 def test_a_temporal_network_scores_as_in_python_to_the_last_frame(int8, each_temporal, device, tmp_path):
     model, samples = each_temporal
     assert model._model.network.is_temporal

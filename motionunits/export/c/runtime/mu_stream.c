@@ -161,10 +161,12 @@ static void step_samples(mu_stream *stream)
 /* After a flush, pad a network's rings in turn until it scores one more frame. False if it has scored them all. */
 static bool drain_network(mu_stream *stream, int32_t network)
 {
-    for (int32_t number = mu_network_at(network).first_stage; number < mu_network_at(network).stop_stage; number++)
-        while (pad(stream->stage_rings + number, &stage_at(number)->shape, stream->cells + stage_at(number)->first_cell))
+    for (int32_t number = mu_network_at(network).first_stage; number < mu_network_at(network).stop_stage; number++) {
+        const mu_stage *stage = stage_at(number);
+        while (pad(stream->stage_rings + number, &stage->shape, stream->cells + stage->first_cell))
             if (step_stages(stream, network, number))
                 return true;
+    }
     return false;
 }
 
