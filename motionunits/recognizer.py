@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from motionunits.adaptation.auto.verdicts import Verdicts
 from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.plausibility import warn_of_implausible
 from motionunits.corpus.corpus import Corpus, Recording, Segment
@@ -40,13 +39,12 @@ class Recognizer:
     may be a ``Corpus`` or its folder, a folder of signal files, one file, an array or a DataFrame.
     """
 
-    def __init__(self, model: Model, verdicts: Verdicts | None = None) -> None:
+    def __init__(self, model: Model) -> None:
         self._model = model
-        self._verdicts = verdicts or Verdicts()
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Recognizer":
-        return cls(load_model(Path(path)), Verdicts.beside(Path(path)))
+        return cls(load_model(Path(path)))
 
     def save(self, path: str | PathLike[str]) -> None:
         save_model(self._model, Path(path))
@@ -105,11 +103,11 @@ class Recognizer:
         source_subjects: Iterable[str] | None = None,
         same_protocol: bool = False,
     ) -> "Recognizer":
-        """Adapt to the wearer of ``target``. ``source`` is a labelled corpus of other people.
+        """Adapt to the wearer of ``target``. ``source`` is a labelled corpus of other people, if the model keeps none.
 
-        ``auto`` tries methods on the source, and applies the best or none. It keeps its verdict for later wearers, in a
-        file beside the model if that was loaded from one. ``same_protocol`` says that the wearer followed the script of
-        the training subjects. The wearer's labels are used only by ``enrol``, ``finetune`` and ``active``.
+        ``auto`` distils HEH into a TSL student, and backs off where that would relabel most of an activity.
+        ``same_protocol`` says that the wearer followed the script of the training subjects. The wearer's labels are
+        used only by ``enrol``, ``finetune`` and ``active``.
         """
         from motionunits.adaptation.adapt import adapt
         from motionunits.adaptation.questions import read_answers
@@ -119,7 +117,7 @@ class Recognizer:
         others = None if source is None else Corpus.of(source).select(source_subjects)
         told = None if answers is None else read_answers(answers)
         start = self.with_settings({"adaptation.same_protocol": True}) if same_protocol else self
-        model = adapt(start._model, self._corpus(target, subjects, rate_hz), others, method, told, self._verdicts)
+        model = adapt(start._model, self._corpus(target, subjects, rate_hz), others, method, told)
         return Recognizer(replace(model, settings=self._model.settings))
 
     def ask(
@@ -170,7 +168,7 @@ class Recognizer:
             raise InputError("settings sensors.axes", "this is fixed once a model is trained", "Train a new model.")
         decodes_alike = (new.decoding, new.sensors) == (current.decoding, current.sensors)
         model = finish(replace(self._model, settings=new), change="" if decodes_alike else "given other settings")
-        return Recognizer(model, self._verdicts)
+        return Recognizer(model)
 
     def describe(self) -> dict[str, Any]:
         """What the model is, as plain data."""
@@ -197,6 +195,7 @@ class Recognizer:
             "decoding": model.settings.decoding.model_dump(),
             "oriented_sensors": [own.sensor.name for own in model.orientation.sensors] if model.orientation else [],
             "loose_sensors": [sensor.name for sensor in model.front_end.spec.loose],
+            "worn": [str(remount) for remount in model.worn],
             "foot_pitch_rate": str(model.front_end.spec.foot or "") or None,
             "anchors": dict(model.anchors),
             "cycle_s": {name: own.period_s for name, own in model.durations.items()},
@@ -256,4 +255,4 @@ def tune(recognizer: Recognizer, corpus: Corpus | str | Path, *, subjects: Itera
     from motionunits.training.search.decoding_weights import tuned
 
     reference = recognizer._model.corrected(Corpus.of(corpus).select(subjects))
-    return Recognizer(tuned(recognizer._model, reference), recognizer._verdicts)
+    return Recognizer(tuned(recognizer._model, reference))

@@ -2,9 +2,11 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
 
-from motionunits.adaptation.auto.choice import adapt_if_it_helps
-from motionunits.adaptation.auto.verdicts import Verdicts
+from motionunits.adaptation.auto import adapt_with_care
+from motionunits.adaptation.changes import heard, relabelled
 from motionunits.adaptation.registry import AUTO, METHODS, find_method
 from motionunits.adaptation.source import Source, without_targets
 from motionunits.adaptation.step import adapt_step
@@ -13,9 +15,13 @@ from motionunits.emissions.neural import Neural
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
+from motionunits.model.settings import changed
+from motionunits.orientation.remembered import usual_corrections
 from motionunits.training.ladder import train_network
 
 log = logging.getLogger(__name__)
+
+_LONGEST_CLIP = 1.5  # times the usual length of the longest activity; twice that could be two of them
 
 
 def adapt(
@@ -24,31 +30,31 @@ def adapt(
     source: Corpus | None,
     method: str,
     answers: Sequence[Segment] | None,
-    verdicts: Verdicts,
 ) -> Model:
     """Only ``finetune`` and ``enrol`` ever read the target's own labels."""
     chosen = find_method(method)
     labels = _labels(method, target, answers)
     target = target.unlabelled()
-    if source is None and (chosen.needs_source or model.network is None):
+    if source is None and ((chosen.needs_source and not model.replay) or model.network is None):
         free = [name for name, other in METHODS.items() if not other.needs_source and model.network]
         remedy = "Give the training corpus with --source" + (f", or use one of: {listing(free)}." if free else ".")
         raise InputError("source", f"adapting this model with '{method}' needs labelled recordings of others", remedy)
-    if source is None and not chosen.supervised and method != AUTO:
-        log.warning("Without --source, nothing protects the activities that this wearer did not do.")
+    if source is None and not model.replay and not chosen.supervised:
+        log.warning("The model keeps no replay, so without --source nothing protects what this wearer did not do.")
 
     others = None if source is None else read_source(model, without_targets(source, target))
     if model.network is None and others:
         model = train_network(model, others.aligned, others.extracted)
         others = read_source(model, others.corpus, quiet=True)
-    result, _ = adapt_to(model, read_wearer(model, target), others, method, labels, verdicts)
+    result, _ = adapt_to(model, read_wearer(model, target), others, method, labels)
     for doubt in result.adaptation["warnings"] if method != "enrol" else ():  # enrolment logs its own
         log.warning("The adapted model may be worse than its input: %s. Compare them on a labelled recording.", doubt)
     return result
 
 
 def read_source(model: Model, corpus: Corpus, quiet: bool = False) -> Source:
-    return Source(model, corpus, lambda corpus: model.front_end.extract(model.corrected(corpus, quiet=quiet)))
+    for_others = replace(model, worn=())
+    return Source(model, corpus, lambda corpus: model.front_end.extract(for_others.corrected(corpus, quiet=quiet)))
 
 
 def read_wearer(model: Model, target: Corpus, quiet: bool = False) -> Extracted:
@@ -63,15 +69,31 @@ def adapt_to(
     source: Source | None,
     method: str,
     labels: Sequence[Segment] = (),
-    verdicts: Verdicts | None = None,
     teacher: Model | None = None,
 ) -> tuple[Model, list[tuple[int, Neural]]]:
     """``adapt`` on what has been read, with the networks along the way. A ``teacher`` spares making it again."""
-    if not METHODS[method].supervised:
-        wearer = wearer.without_gaps()
-    if method == AUTO:
-        return adapt_if_it_helps(model, wearer, source, verdicts or Verdicts()), []
-    return adapt_step(model, wearer, source.aligned if source else None, method, teacher, labels)
+    aligned, history = source.aligned if source else None, list[tuple[int, Neural]]()
+    if METHODS[method].supervised:
+        result, history = adapt_step(model, wearer, aligned, method, teacher, labels)
+    else:
+        start = replace(model, front_end=model.front_end.pinned(wearer.without_gaps()))
+        if _are_clips(model, wearer):
+            start = replace(start, settings=changed(model.settings, {"adaptation.isolated": True}))
+        before = heard(start, wearer)
+        if method == AUTO:
+            result = adapt_with_care(start, wearer, aligned, before)
+        else:
+            result, history = adapt_step(start, wearer.without_gaps(), aligned, method, teacher)
+        changes = {"relabelled": relabelled(start, before, heard(result, wearer))}
+        result = replace(result, settings=model.settings, adaptation=result.adaptation | changes)
+    return replace(result, worn=usual_corrections(wearer.corpus, wearer.durations)), history
+
+
+def _are_clips(model: Model, wearer: Extracted) -> bool:
+    """Whether the model was trained on clips of one activity each, and the wearer's recordings are as short."""
+    if model.successions.any() or not (usual_s := model.validation.usual_s):
+        return False
+    return median(wearer.durations[name] for name in wearer.corpus.recordings) <= _LONGEST_CLIP * max(usual_s.values())
 
 
 def _labels(method: str, target: Corpus, answers: Sequence[Segment] | None) -> Sequence[Segment]:

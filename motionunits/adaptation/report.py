@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from motionunits.adaptation.target import TargetDecoder
-from motionunits.adaptation.task import Task
-from motionunits.emissions.neural import Neural
+from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
 
 MOST_CHANGED = 0.35
@@ -15,20 +14,21 @@ MOST_LESS_STEADY = 0.03
 FEWEST_SECONDS = 30
 
 
-def report(model: Model, adapted: Model, task: Task) -> dict[str, Any]:
+def report(model: Model, adapted: Model, wearer: Extracted) -> dict[str, Any]:
     """The activities that were heard, how much changed, and the reasons to doubt the result.
 
     Steadiness is the share of frames that, taken alone, point to the activity that they are decoded as.
     """
     names, activity_of_form = model.inventory.activities, model.inventory.activity_of_form
-    heard, steadiness = [], []
+    target, heard, steadiness = model.front_end.frames(wearer), [], []
     for each in (model, adapted):
         network = each.network
-        forms = TargetDecoder(each, task.target).decode(network).activities
-        likeliest = network.each_frame(network.posteriors, task.target).argmax(axis=1)
-        steadiness.append(round(float(task.uses[forms, likeliest].mean()), 3))
+        assert network
+        forms = TargetDecoder(each, target).decode(network).activities
+        likeliest = network.each_frame(network.posteriors, target).argmax(axis=1)
+        steadiness.append(round(float(model.inventory.uses[forms, likeliest].mean()), 3))
         heard.append(activity_of_form[forms])
-    before, after = (np.bincount(activities, minlength=len(names)) * task.hop_s for activities in heard)
+    before, after = (np.bincount(activities, minlength=len(names)) * model.front_end.hop_s for activities in heard)
     changed = float(np.mean(heard[0] != heard[1]))
     invented = float(after[before < 0.25 * after].sum() / after.sum())
     doubts = {

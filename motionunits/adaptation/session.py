@@ -115,9 +115,7 @@ class Session(Trainer):
         (frames, run), mix = batch_shape(self.pupil, self.settings.batch), mix or self.mix
         topped, count = np.zeros(0, int), run * self.rng.binomial(frames // run, min(1, mix.source.sum()))
         if count:
-            topped = runs_around(
-                self._source_pool.draw(mix.source, count, self.rng), self.source.edges, run, self.rng
-            )
+            topped = runs_around(self._source_pool.draw(mix.source, count, self.rng), self.source.edges, run, self.rng)
         anchors = self._target_pool.draw(mix.target, frames - count, self.rng)
         return runs_around(anchors, self.task.target.bounds, run, self.rng), topped
 
@@ -227,7 +225,9 @@ class Session(Trainer):
 
     def finish(self, network: Network) -> Neural:
         """``network`` with the batch statistics of the target, whose activities are drawn as they were in training."""
-        batches = (self.draw(self.mix.by_roots(self._due) if self.task.source else None) for _ in range(_NORMALISING_BATCHES))
+        batches = (
+            self.draw(self.mix.by_roots(self._due) if self.task.source else None) for _ in range(_NORMALISING_BATCHES)
+        )
         with self.repeatable():
             network.renormalise(self.tensor(self.inputs(self.pupil, *drawn)) for drawn in batches)
         return network.export()

@@ -46,7 +46,7 @@ def adapt_step(
         share = sum(answer.stop - answer.start for answer in task.answers) / len(task.target.values)
         record |= {"rounds": task.round + 1, "labelled_share": round(share, 5)}
     result = replace(start, network=chosen(task))
-    result = replace(result, adaptation=record | report(model, result, task))
+    result = replace(result, adaptation=record | report(model, result, wearer))
     return finish(result, change="adapted"), task.history
 
 

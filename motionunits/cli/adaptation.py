@@ -24,10 +24,11 @@ from motionunits.signals.read_options import ReadOptions
 Target = Annotated[Path, Argument(metavar="TARGET", help=f"The new wearer. {SIGNALS}")]
 Answers = Annotated[list[Path] | None, Option(metavar="CSV", help="Filled-in questions of 'ask'. May be repeated.")]
 _METHODS = (
-    "auto tries methods on the source, and applies the best or none. Or tsl, heh, muct, mcd, dann, mmd, coral, dfa, bn "
+    "auto is tsl, as far as seems safe for this wearer. Or tsl in full, heh, muct, mcd, dann, mmd, coral, dfa, bn "
     "or self-training; with labels, enrol, active or finetune."
 )
 _AROUND_S = 3.0
+_SHOWN = 10  # of the relabelled stretches
 
 
 @reads_signals
@@ -35,7 +36,9 @@ def adapt(
     model: ModelPath,
     target: Target,
     out: ModelOut,
-    source: Annotated[Path | None, Option(metavar="CORPUS", help="Labelled recordings of other people.")] = None,
+    source: Annotated[
+        Path | None, Option(metavar="CORPUS", help="Labelled recordings of others, in place of the model's few.")
+    ] = None,
     method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = "auto",
     subjects: Subjects = None,
     answers: Answers = None,
@@ -66,6 +69,10 @@ def adapt(
     if steps := facts.pop("steps", None):
         header = ("recording", "step", "activity", "start_s", "seconds")
         print_table("", header, ([step[column] for column in header] for step in steps))
+    if stretches := facts.pop("relabelled", None):
+        rows = ([value if value is not None else "-" for value in stretch.values()] for stretch in stretches[:_SHOWN])
+        print_table("", ("recording", "start_s", "end_s", "was", "now"), rows)
+        facts["relabelled"] = f"{len(stretches)} stretches; 'motionunits info {out} --json' lists them"
     print_facts(facts, as_json=False)
 
 

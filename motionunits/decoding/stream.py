@@ -41,7 +41,7 @@ class Update(NamedTuple):
 def warn_of_loose(model: Model, place: str) -> None:
     """Only a whole recording shows a loose sensor's own frame, so a live model must have learned every rotation."""
     has_learned = model.network and model.network.is_temporal and model.settings.augmentation.rotation_deg
-    if (loose := model.front_end.spec.loose) and not has_learned:
+    if (loose := model.front_end.spec.loose) and not (has_learned or model.worn):
         log.warning(
             "%s: the training subjects wore %s any way round, which this model allows for only in whole recordings. "
             "Expect wrong answers: decode files instead, or train the default network with rotation.",
@@ -71,7 +71,8 @@ class Stream:
         self.units = dict(front_end.spec.units)
         self._unwatched: list[np.ndarray] | None = []  # None once it has warned
         self._unwatched_count = 0
-        self._turns = WearingMonitor(model.corrector())
+        self._corrector = model.corrector()
+        self._turns = WearingMonitor(self._corrector)
         warn_of_loose(model, "stream")
 
     @property
@@ -110,9 +111,10 @@ class Stream:
         update = Update(None, [])
         for run in runs:
             if len(run.samples):
-                self._watch(run.samples)
-                self._turns.push(run.samples)
-                update = _joined(update, self._stretch.push(run.samples, run.first))
+                samples = self._corrector.as_remembered(run.samples)
+                self._watch(samples)
+                self._turns.push(samples)
+                update = _joined(update, self._stretch.push(samples, run.first))
             if run.is_last:
                 update = _joined(update, self._end_stretch())
         return update

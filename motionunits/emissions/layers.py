@@ -5,7 +5,7 @@ row where it is. The frames are runs laid end to end, each of consecutive frames
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -74,6 +74,13 @@ class Layer:
         y = np.empty((members, frames, outputs), np.float32)
         _apply(rows, reads, panels, bias, self.norm is not None, added, y)
         return y.swapaxes(1, 2)
+
+    def towards(self, other: "Layer", degree: float) -> "Layer":
+        """The layer whose numbers lie this share of the way to those of ``other``."""
+        pairs = {name: (getattr(self, name), getattr(other, name)) for name in ("weight", "bias", "norm")}
+        return replace(
+            self, **{name: a + np.float32(degree) * (b - a) for name, (a, b) in pairs.items() if a is not None}
+        )
 
     def __getstate__(self) -> dict[str, object]:
         """Another machine may have other vectors."""

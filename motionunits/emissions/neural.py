@@ -199,6 +199,17 @@ class Neural:
             heads.append((*hidden, Layer(np.ascontiguousarray(last.weight[:, states]), bias, None)))
         return replace(self, heads=tuple(heads), prior=np.append(self.prior, 0)[states])
 
+    def is_like(self, other: "Neural") -> bool:
+        """Whether the two are lists of layers with the same shapes, so that one can go ``towards`` the other."""
+        mine, theirs = ({name: array.shape for name, array in each.to_arrays().items()} for each in (self, other))
+        return mine == theirs and self.backbone is None
+
+    def towards(self, other: "Neural", degree: float) -> "Neural":
+        """The network whose weights and batch statistics lie this share of the way to those of ``other``."""
+        lists = zip((self.generator, *self.heads), (other.generator, *other.heads), strict=True)
+        generator, *heads = (tuple(a.towards(b, degree) for a, b in zip(*pair, strict=True)) for pair in lists)
+        return replace(self, generator=generator, heads=tuple(heads))
+
     def under_prior(self, prior: np.ndarray) -> "Neural":
         """The network with the posteriors that Bayes' rule gives under another prior. An untrained state stays so."""
         known = (self.prior > 0) & (prior > 0)

@@ -28,6 +28,7 @@ from motionunits.model.model import Model
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
 from motionunits.orientation.model import Orientation
+from motionunits.signals.turns import Remount
 from motionunits.version import __version__
 
 FORMAT_VERSION = 5
@@ -58,6 +59,7 @@ def save_model(model: Model, path: Path) -> None:
         "snapped": model.snapped,
         "validation": model.validation.model_dump(mode="json"),
         "adaptation": model.adaptation,
+        "worn": model.worn,
     }
     parts = {
         "normaliser": front_end.normaliser._asdict(),
@@ -111,7 +113,7 @@ def _upgraded(header: Mapping[str, Any]) -> dict[str, Any]:
         latest |= {"format_version": 4}
     if latest["format_version"] == 4:
         settings = overridden(Document(latest["settings"], "settings"), {"network.companion": False}).data
-        latest |= {"format_version": 5, "settings": settings}
+        latest |= {"format_version": 5, "settings": settings, "worn": []}
     return latest
 
 
@@ -152,6 +154,7 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         snapped=TypeAdapter(dict[str, tuple[str, ...]]).validate_python(header["snapped"]),
         durations=TypeAdapter(dict[str, CycleDurations]).validate_python(header["durations"]),
         replay=replay,
+        worn=TypeAdapter(tuple[Remount, ...]).validate_python(header["worn"]),
         companion=Neural.from_arrays(part("companion")) if part("companion") else None,
     )
 
@@ -177,6 +180,7 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         "durations": all(own.fits(name, model.inventory) for name, own in model.durations.items()),
         "waveform": model.network or not front_end.waveform,
         "companion": not model.companion or (model.network and not model.companion.backbone),
+        "wearer's sensors": all(remount.fits(front_end.spec.channels) for remount in model.worn),
         "replay": model.replay is None or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
         "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int) and rounds >= 0,
         "transitions": model.stay.shape == (states,)

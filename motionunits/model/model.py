@@ -22,6 +22,7 @@ from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
 from motionunits.orientation.corrector import Corrector
 from motionunits.orientation.model import Orientation
+from motionunits.signals.turns import Remount
 
 NO_ANCHOR = "none"  # of a cycle whose start is arbitrary
 
@@ -47,6 +48,7 @@ class Model:
     durations: dict[str, CycleDurations] = field(default_factory=dict)  # by the name of a cyclic form
     replay: AlignedFrames | None = None  # a little of what the network was trained on
     companion: Neural | None = None  # a dense network over the window features, which scores beside the other
+    worn: tuple[Remount, ...] = ()  # the corrections that the sensors of the wearer it was adapted to needed
 
     @property
     def emission(self) -> Emission:
@@ -77,7 +79,7 @@ class Model:
 
     def corrector(self, *, one_wearer: bool = False) -> Corrector:
         return Corrector(
-            self.front_end, self.dictionary, self.orientation, self.settings.sensors, one_wearer=one_wearer
+            self.front_end, self.dictionary, self.orientation, self.settings.sensors, self.worn, one_wearer=one_wearer
         )
 
     def corrected(self, corpus: Corpus, *, one_wearer: bool = False, quiet: bool = False) -> Corpus:

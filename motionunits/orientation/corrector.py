@@ -27,6 +27,7 @@ class Corrector:
 
     A named subject's recordings are judged together. Those that name none are each judged alone, unless the user has
     said that they are of ``one_wearer``, or the model normalises by subject and so takes them for one wearer's anyway.
+    The corrections ``worn``, which an adapted model remembers, come first, and the rest is judged on top of them.
     """
 
     def __init__(
@@ -35,10 +36,12 @@ class Corrector:
         dictionary: Dictionary,
         orientation: Orientation | None,
         settings: SensorSettings,
+        worn: tuple[Remount, ...] = (),
         *,
         one_wearer: bool = False,
     ) -> None:
         self.front_end = front_end
+        self.worn = worn if settings.reorient else ()
         self.foot = front_end.spec.foot if settings.reorient else None
         self.orientation = orientation if settings.reorient else None
         self._dictionary, self._reorient = dictionary, settings.reorient
@@ -50,12 +53,20 @@ class Corrector:
 
     def in_own_frames(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
         """The first step of ``corrected``: feet and loose sensors, whose own movement shows how they are worn."""
+        corpus = with_turns(corpus, dict.fromkeys(corpus.recordings, self.worn)) if self.worn else corpus
         corpus = with_turns(corpus, own_frames(corpus, self.front_end.spec)) if self._reorient else corpus
         if self.foot is None:
             return corpus
         mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)
         turns = foot_turns(corpus, mountings, self.foot, self._dictionary, pool_unnamed=self._pool_unnamed, quiet=quiet)
         return with_turns(corpus, turns)
+
+    def as_remembered(self, samples: np.ndarray) -> np.ndarray:
+        """A stream's samples under the corrections ``worn``, which are all that a stream gets."""
+        samples = samples.copy() if self.worn else samples
+        for remount in self.worn:
+            remount.apply(samples, self.front_end.extractor.channels)
+        return samples
 
     def turns(self, corpus: Corpus, windows: Windows, *, quiet: bool = False) -> Turns:
         """What the second step of ``corrected`` applies."""

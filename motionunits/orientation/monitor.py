@@ -1,4 +1,4 @@
-"""Warning a stream, which is never corrected, of sensors that are not worn as in training."""
+"""Warning a stream of sensors that are not worn as in training."""
 
 import logging
 
@@ -69,6 +69,6 @@ class WearingMonitor:
             if (number := evidence.subject_turn(model.margins)) == AS_TRAINED:
                 unremarked.append(model)
             else:
-                remedy = "A stream is not corrected, so put it on as in training"
+                remedy = "A stream cannot correct that by itself, so put it on as in training, or adapt the model"
                 log.warning("stream: %s. %s; %s", Turn(model.sensor, number), remedy, TO_TURN_OFF)
         self._sensors = unremarked

@@ -46,6 +46,15 @@ class Remount(NamedTuple):
     def rotating(cls, sensor: Sensor, matrix: np.ndarray) -> "Remount":
         return cls(sensor, tuple(matrix.ravel().tolist()), (1.0,) * len(sensor.vectors))
 
+    def fits(self, channels: Sequence[str]) -> bool:
+        """Whether, as read from a file, it is a rotation or a mirror image of some of these channels."""
+        zeros = [zero for vector in self.sensor.vectors for zero in vector.zero]
+        if (len(self.matrix), len(self.gains)) != (9, len(self.sensor.vectors)):
+            return False
+        matrix, in_range = np.reshape(self.matrix, (3, 3)), (np.abs([*self.gains, *zeros]) < 1e12).all()
+        is_orthogonal = np.allclose(matrix @ matrix.T, np.eye(3), atol=0.01)
+        return bool(is_orthogonal and in_range and set(self.sensor.channels) <= set(channels))
+
     def apply(self, samples: np.ndarray, channels: Sequence[str]) -> None:
         """Correct, in place, the vectors that are among ``channels``."""
         for vector, gain in zip(self.sensor.vectors, self.gains, strict=True):
@@ -53,9 +62,12 @@ class Remount(NamedTuple):
                 Sensor(self.sensor.name, (vector,)).turn(samples, channels, gain * np.reshape(self.matrix, (3, 3)))
 
     def __str__(self) -> str:
-        return (
-            f"{_named(self.sensor)} looks tilted by about {round(angle_deg(np.reshape(self.matrix, (3, 3))), -1):.0f}°"
-        )
+        matrix = np.reshape(self.matrix, (3, 3))
+        if len(numbers := np.flatnonzero((matrix == MATRICES).all(axis=(1, 2)))) and numbers[0] != AS_TRAINED:
+            return str(Turn(self.sensor, int(numbers[0])))
+        mirrored = np.linalg.det(matrix) < 0
+        words = "mirrored and tilted" if mirrored else f"tilted by about {round(angle_deg(matrix), -1):.0f}°"
+        return f"{_named(self.sensor)} looks {words}"
 
 
 def angle_deg(rotation: np.ndarray) -> float:

@@ -51,7 +51,7 @@ _METHODS = {
     "svm": "A support vector machine. It names short windows of the signal one by one.",
     "gmm": "An HMM that knows each part of a movement by the means and spreads of the signal (Gaussian mixtures).",
     "nn": "An HMM in which a small neural network recognises the parts of a movement. It is the toolkit's default.",
-    "auto": f"{_ADAPTED}, but only by a method that helped when tried on training wearers.",
+    "auto": f"{_ADAPTED}, but only as far as leaves each of their activities most of its time.",
     "heh": f"{_ADAPTED} by training several networks to agree on their data.",
     "tsl": f"{_ADAPTED} by teaching one small network the answers of several that agree on their data.",
     "muct": f"{_ADAPTED} with the answers on which networks of several training wearers agree.",

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from motionunits.adaptation.adapt import adapt_to, read_source, read_wearer
-from motionunits.adaptation.auto.verdicts import Verdicts
 from motionunits.adaptation.registry import METHODS
 from motionunits.alignments.alignment import Alignment
 from motionunits.authoring.draft import draft
@@ -106,9 +105,8 @@ class Trial:
             model, history = adapt_to(start, extracted, None, method, calibration.segments)
         else:
             source = self.cache.get(name, lambda: read_source(start, self.train, quiet=True))
-            verdicts = Verdicts(self.cache.path(f"{name}.verdicts.json"))
             teacher = self.model(wearer, taught_by) if (taught_by := METHODS[method].teacher) else None
-            model, history = adapt_to(start, extracted, source, method, verdicts=verdicts, teacher=teacher)
+            model, history = adapt_to(start, extracted, source, method, teacher=teacher)
         for steps, network in history:
             write_archive(self.cache.path(f"{self.key(method, wearer)}-{steps}.network"), {}, network.to_arrays())
         return model

@@ -1,1 +1,0 @@
-"""The default method: try the others on source subjects, and apply the best or none."""

@@ -1,0 +1,48 @@
+"""How far to go from a model towards its adapted student, judged on the wearer's own recordings.
+
+Adaptation helps where the model is right about most of each activity, and the rest follows. It harms where a mistake is
+systematic: then the mistake is what is learned, and it takes most of some activity with it. So the model goes only as
+far as leaves every activity most of the time that it had.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from motionunits.adaptation.changes import Heard, heard, kept_shares
+from motionunits.features.extraction import Extracted
+from motionunits.model.model import Model
+
+DEGREES = (0.6, 0.3, 0.15)  # of the way. The whole way gained no more, since a student also learns its teacher's errors
+LEAST_KEPT = 0.6
+
+
+class Trial(NamedTuple):
+    """The model at one ``degree``, and the ``activity`` that keeps the least share of its time."""
+
+    degree: float
+    model: Model
+    activity: str
+    kept: float
+
+    def __str__(self) -> str:
+        return f"{self.activity} keeps {self.kept:.0%} of its time" if self.kept < 1 else "nothing is relabelled"
+
+
+def trials(model: Model, student: Model, wearer: Extracted, before: Heard) -> Iterator[Trial]:
+    """From the highest degree down. A student of another design than the model's can only be taken whole."""
+    names = list(model.dictionary.activities)
+    assert model.network and student.network
+    for degree in DEGREES if model.network.is_like(student.network) else (1.0,):
+        between = student if degree == 1 else part_way(model, student, degree)
+        kept = kept_shares(before, heard(between, wearer))
+        weakest = min(kept, key=kept.__getitem__, default=0)
+        yield Trial(degree, between, names[weakest], kept.get(weakest, 1.0))
+
+
+def part_way(model: Model, student: Model, degree: float) -> Model:
+    network, companion = (
+        old and new and old.towards(new, degree)
+        for old, new in ((model.network, student.network), (model.companion, student.companion))
+    )
+    return replace(student, network=network, companion=companion)
