@@ -72,7 +72,7 @@ def adapt(
     if stretches := facts.pop("relabelled", None):
         rows = ([value if value is not None else "-" for value in stretch.values()] for stretch in stretches[:_SHOWN])
         print_table("", ("recording", "start_s", "end_s", "was", "now"), rows)
-        facts["relabelled"] = f"{len(stretches)} stretches; 'motionunits info {out} --json' lists them"
+        facts["relabelled"] = f"{len(stretches)} stretches; 'motionunits inspect {out} --json' lists them"
     print_facts(facts, as_json=False)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from motionunits.decoding.decision import Decision
 from motionunits.decoding.live_scores import LiveScores
 from motionunits.errors import InputError
 from motionunits.hmm.search import Path, Search
@@ -19,16 +20,6 @@ from motionunits.signals.live.timeline import Timeline
 _WATCHED_S = 5
 
 log = logging.getLogger(__name__)
-
-
-class Decision(NamedTuple):
-    """What the wearer does during one hop. ``activity`` is None for the filler; ``begins`` marks a new activity."""
-
-    start_s: float
-    end_s: float
-    activity: str | None
-    unit: str
-    begins: bool
 
 
 class Update(NamedTuple):

@@ -28,7 +28,7 @@ _UPRIGHT_ALONE = 0.2  # the share of runs in which a temporal network must do wi
 
 def trained(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model:
     settings, front_end, companion = model.settings.network, model.front_end, None
-    if settings.backbone == TCN and settings.companion:
+    if settings.backbone == TCN and settings.companion and not front_end.spec.loose:  # it has no upright channels
         dense = model.settings.model_copy(update={"network": settings.for_companion})
         if evidence_of_sessions(extracted.corpus, extracted.durations.__getitem__) is None:
             context = {"network.context_s": min(settings.context_s, SHORT_CONTEXT["network.context_s"])}
