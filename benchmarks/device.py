@@ -22,7 +22,7 @@ import numpy as np
 from motionunits import Alignment, Corpus, Decision, Interval, Recognizer, export, score
 
 FIRMWARE = Path(__file__).parent / "firmware"
-RECOGNISER = ("mu_stream.c", "mu_features.c", "mu_emissions.c", "mu_search.c", "mu_model.c")
+RECOGNISER = (*sorted(path.name for path in Path(export.__file__).parent.glob("c/runtime/mu_*.c")), "mu_model.c")
 ARM_TOOLS = ("arm-none-eabi-gcc", "arm-none-eabi-size", "qemu-system-arm")
 WARNINGS = "-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion -Werror"
 CORTEX_M4 = (

@@ -13,6 +13,7 @@ from motionunits.errors import InputError, raise_any, suggest
 from motionunits.export import writing
 from motionunits.export.c.constants import generate
 from motionunits.export.c.folder import write_folder
+from motionunits.export.c.prefix import DEFAULT as _PREFIX
 from motionunits.export.description import description
 from motionunits.export.network import onnx_model
 from motionunits.export.peers import hmmlearn_model, pomegranate_model, widened
@@ -69,20 +70,22 @@ def save(
     force: bool = False,
     lag_s: float = _LAG_S,
     int8: bool = False,
+    prefix: str = _PREFIX,
 ) -> Path:
     """Write the model for one library, and ``describe`` beside it. Returns the path of that JSON file.
 
     For ``to="c"``, ``path`` is a folder, and the JSON file has the flash, RAM and operations that a device needs.
-    Only that format takes ``lag_s``, the longest lag that its stream has memory for, and ``int8`` weights.
+    Only that format takes ``lag_s``, the longest lag that its stream has memory for, ``int8`` weights, and the
+    ``prefix`` of its names. Models with different prefixes link into one program.
     """
     if to == "c":
         warn_of_loose(recognizer._model, "export")
         with forced(force):
-            return write_folder(Path(path), generate(recognizer._model, lag_s, int8))
+            return write_folder(Path(path), generate(recognizer._model, lag_s, int8), prefix)
     if to not in _FORMATS:
         raise InputError("export", f"there is no format '{to}'", suggest(to, [*_FORMATS, "c"]))
-    if int8 or lag_s != _LAG_S:
-        raise InputError("export", f"{to} has neither int8 weights nor a lag", "Leave them out, or export to C.")
+    if int8 or lag_s != _LAG_S or prefix != _PREFIX:
+        raise InputError("export", f"{to} has no int8 weights, lag or prefix", "Leave them out, or export to C.")
     convert, as_bytes = _FORMATS[to]
     with forced(force):
         return writing.write(Path(path), as_bytes(convert(recognizer)), describe(recognizer))

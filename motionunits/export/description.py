@@ -8,6 +8,7 @@ import numpy as np
 from motionunits.emissions.neural import Neural
 from motionunits.export.peers import folded_arcs
 from motionunits.export.scorers import scorers_of
+from motionunits.export.worn import corrections_of
 from motionunits.features import upright
 from motionunits.features.frontend import LIMIT, FrontEnd
 from motionunits.features.waveform import Waveform
@@ -17,14 +18,16 @@ from motionunits.version import __version__
 MARK = "motionunits_export"
 FORMAT_VERSION = 1
 _WAVEFORM_VERSION = 2  # a reader of version 1 would rebuild frames that lack the waveform
+_WORN_VERSION = 3  # an earlier reader would rebuild frames from samples that are still turned
 
 
 def description(model: Model) -> dict[str, Any]:
     graph, networks = model.loop.graph, [scorer.network for scorer in scorers_of(model)]
+    worn = [correction._asdict() for correction in corrections_of(model)]
     return {
-        MARK: _WAVEFORM_VERSION if model.front_end.waveform else FORMAT_VERSION,
+        MARK: _WORN_VERSION if worn else _WAVEFORM_VERSION if model.front_end.waveform else FORMAT_VERSION,
         "written_by": f"motionunits {__version__}",
-        "front_end": _front_end(model.front_end),
+        "front_end": _front_end(model.front_end) | ({"worn": worn} if worn else {}),
         "emissions": model.inventory.state_names,
         "prior": _prior(networks) if networks else None,
         "context": _joint_context(networks) if networks else None,

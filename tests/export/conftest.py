@@ -32,6 +32,19 @@ def device():
 
 
 @pytest.fixture(scope="session")
+def cmake(device):
+    """Configures and builds a folder, with warnings as errors, and returns the folder of the build."""
+    require("cmake", "nm")
+
+    def build(folder):
+        device.run(["cmake", "-Werror=dev", "-Bbuild", f"-DCMAKE_C_FLAGS={device.WARNINGS}"], folder)
+        device.run(["cmake", "--build", "build"], folder)
+        return folder / "build"
+
+    return build
+
+
+@pytest.fixture(scope="session")
 def emulator(device):
     require(*device.ARM_TOOLS)
     return device

@@ -17,6 +17,7 @@ from motionunits.export.c.stages import add_stages, stages_of
 from motionunits.export.c.waveform import UPRIGHT_FLOATS
 from motionunits.export.plugged_in import module_problems
 from motionunits.export.scorers import scorers_of
+from motionunits.export.worn import corrections_of
 from motionunits.model.model import Model
 from motionunits.signals import units
 from motionunits.signals.read_options import ReadOptions
@@ -62,7 +63,8 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     source = Source()
     source.header += [f"typedef {kind} mu_{name};" for name, kind in types.items()]
     _add_input(source, model, lag)
-    costs = {"features": front_end.add_features(source, model.front_end)}
+    costs = {"corrections": cost} if (cost := _add_corrections(source, model)).operations else {}
+    costs["features"] = front_end.add_features(source, model.front_end)
     costs["projection"] = front_end.add_projection(source, model.front_end)
     source.section("Emissions")
     source.define(emissions=model.gmm.states)
@@ -115,6 +117,25 @@ def _add_input(source: Source, model: Model, lag: int) -> None:
     source.define(lag=lag, most_lost=int(longest_step(1 / rate_hz, ReadOptions.max_gap_s) * rate_hz) - 1)
     source.names("mu_channel_names", extractor.channels)
     source.names("mu_channel_units", (stated.get(name, "") for name in extractor.channels))
+
+
+def _add_corrections(source: Source, model: Model) -> Cost:
+    """Like Python's stream, it corrects only the vectors of which it takes all three channels."""
+    extractor = model.front_end.extractor
+    rows = [
+        braces(
+            braces(*map(extractor.channels.index, channels)),
+            braces(*map(real, zero)),
+            braces(*(braces(*map(real, row)) for row in matrix)),
+        )
+        for channels, zero, matrix in corrections_of(model)
+        if set(channels) <= set(extractor.channels)
+    ]
+    source.section("How the sensors of the wearer that the model was adapted to are turned")
+    source.define(corrections=len(rows))
+    if rows:
+        source.records("mu_correction", "mu_corrections", rows, 60)
+    return Cost(0, 9 * len(rows) * extractor.hop)
 
 
 def _add_graph(source: Source, model: Model, types: dict[str, str]) -> Cost:

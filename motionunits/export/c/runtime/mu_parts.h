@@ -13,6 +13,15 @@
 #error "The search needs infinities. Compile without -ffast-math, -Ofast and -ffinite-math-only."
 #endif
 
+/* The correction of a turned sensor: the vector x of three channels becomes matrix (x - zero) + zero. */
+
+typedef struct {
+    int32_t channels[3];
+    float zero[3], matrix[3][3];
+} mu_correction;
+
+extern const mu_correction mu_corrections[];
+
 /* Features. Those of a family are computed together. */
 
 enum { MU_MOMENTS = 1, MU_EXTREMES = 2, MU_SHAPE = 4, MU_SPECTRUM = 8, MU_AUTOREGRESSION = 16 };

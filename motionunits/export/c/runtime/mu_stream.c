@@ -205,6 +205,22 @@ static void describe(const mu_stream *stream, uint64_t frame, int32_t state, boo
     decision->begins = begins;
 }
 
+#if MU_CORRECTIONS
+/* The sample as it would read if the wearer's sensors were worn as in training. */
+static const float *as_remembered(const float *sample, float corrected[MU_CHANNELS])
+{
+    memcpy(corrected, sample, MU_CHANNELS * sizeof(float));
+    for (const mu_correction *turn = mu_corrections; turn < mu_corrections + MU_CORRECTIONS; turn++) {
+        float x[3];
+        for (int32_t axis = 0; axis < 3; axis++)
+            x[axis] = corrected[turn->channels[axis]] - turn->zero[axis];
+        for (int32_t axis = 0; axis < 3; axis++)
+            corrected[turn->channels[axis]] = mu_dot(turn->matrix[axis], x, 3) + turn->zero[axis];
+    }
+    return corrected;
+}
+#endif
+
 bool mu_init(mu_stream *stream, int32_t lag)
 {
     if (lag < 0 || lag > MU_LAG)
@@ -222,6 +238,10 @@ bool mu_push(mu_stream *stream, const float sample[MU_CHANNELS])
 {
     if (stream->is_flushed)
         return false;
+#if MU_CORRECTIONS
+    float corrected[MU_CHANNELS];
+    sample = as_remembered(sample, corrected);
+#endif
     for (int32_t channel = 0; channel < MU_CHANNELS; channel++)
         if (!isfinite(sample[channel]))
             return false;
