@@ -1,27 +1,37 @@
-"""Adaptation and enrolment of the test wearers, from the models of benchmarks/defaults.py. Writes docs/results.md.
+"""Default adaptation of each test wearer, with no source and no labels. Writes its tables in docs/results.md.
 
-usage: python benchmarks/adaptation.py DATA [--out DIR] [--dsads DIR] [--only a,b]
+usage: python benchmarks/adaptation.py DATA [--seeds DIR] [--defaults DIR] [--out DIR]
 
-DSADS is enrolled with the networks that `motionunits run dsads` left in its folder.
+It takes the models of seed 0 that benchmarks/seeds.py and benchmarks/defaults.py left, and resumes from the last DIR.
 """
 
 import argparse
+import json
 import logging
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
-import numpy as np
 import page
 from defaults import STUDIES
+from seeds import FOLDS
 
 import motionunits as mu
+from motionunits import threads
+from motionunits.adaptation.adapt import prepared, read_wearer
+from motionunits.adaptation.changes import heard
+from motionunits.adaptation.safeguard import LEAST_KEPT, trials
+from motionunits.files.output import write_text
 
+LIMITS = (0, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)  # for LEAST_KEPT
+MOST_LOSS = 3  # points
 HEADERS = {
-    "adaptation": "study | method | `nn` | adapted | worst change | applied | CPU s: first, later | each wearer",
-    "enrolment": "study | enrolled from | `nn` | enrolled | change of the half left out | each wearer, enrolled",
+    "adaptation": "study | `nn` | default: change (worst) | `tsl` in full | limit from the other studies | that limit | "
+    "most CPU s (minutes of signal) | each wearer: change (degree)"
 }
+Wearer = dict[str, Any]
 
 
 def figure(model: mu.Recognizer, corpus: mu.Corpus) -> float:
@@ -31,102 +41,80 @@ def figure(model: mu.Recognizer, corpus: mu.Corpus) -> float:
     return 100 * scores["accuracy" if isolated else "macro_f1"]
 
 
-def adaptation(name: str, corpus: mu.Corpus, model: mu.Recognizer, method: str) -> list[str]:
-    before, changes, seconds, applied = [], {}, [], []
-    for subject in STUDIES[name] or ():
-        wearer, began = corpus.select([subject]), time.process_time()
-        adapted = model.adapt(wearer, corpus, method=method, source_subjects=model.describe()["subjects"])
-        seconds.append(time.process_time() - began)
-        applied.append(adapted.describe()["adaptation"].get("applied", method) or "nothing")
-        before.append(figure(model, wearer))
-        changes[subject] = figure(adapted, wearer) - before[-1]
+def measure(model: mu.Recognizer, corpus: mu.Corpus) -> Wearer:
+    """The steps of the default, with the figure at every degree, so that any limit can be tried afterwards."""
+    began, student = time.process_time(), model.adapt(corpus.unlabelled(), method="tsl")
+    wearer = read_wearer(model._model, corpus)
+    start = prepared(model._model, wearer)
+    taught = prepared(student._model, wearer)
+    found = list(trials(start, taught, wearer, heard(start, wearer)))
+    seconds, before = time.process_time() - began, figure(model, corpus)
+    return {
+        "before": before,
+        "full": figure(student, corpus) - before,
+        "trials": [(each.degree, each.kept, figure(mu.Recognizer(each.model), corpus) - before) for each in found],
+        "cost": (seconds, sum(wearer.durations.values()) / 60),
+    }
+
+
+def outcome(wearer: Wearer, limit: float) -> tuple[float, float]:
+    """The change in points, and the degree."""
+    return next(((change, degree) for degree, kept, change in wearer["trials"] if kept >= limit), (0.0, 0.0))
+
+
+def best_limit(studies: list[dict[str, Wearer]]) -> float:
+    """The limit that harms the fewest wearers of these studies by over MOST_LOSS, and then gains most."""
+
+    def worth(limit: float) -> tuple[int, float]:
+        changes = [[outcome(wearer, limit)[0] for wearer in study.values()] for study in studies]
+        return -sum(change < -MOST_LOSS for each in changes for change in each), fmean(map(fmean, changes))
+
+    return max(LIMITS, key=worth)
+
+
+def row(name: str, results: dict[str, dict[str, Wearer]]) -> list[str]:
+    def summed(changes: list[float]) -> str:
+        return f"{fmean(changes):+.1f} ({min(changes):+.1f})"
+
+    wearers, limit = results[name], best_limit([study for other, study in results.items() if other != name])
+    by_default = {subject: outcome(wearer, LEAST_KEPT) for subject, wearer in wearers.items()}
     return [
         name,
-        f"`{method}`",
-        f"{fmean(before):.1f}",
-        f"{fmean(before) + fmean(changes.values()):.1f}",
-        f"{min(changes.values()):+.1f}",
-        ", ".join(f"{what} ({applied.count(what)})" for what in dict.fromkeys(applied)),
-        f"{seconds[0]:.0f}, {max(seconds[1:]):.0f}",
-        ", ".join(f"{subject} {change:+.1f}" for subject, change in changes.items()),
+        f"{fmean(wearer['before'] for wearer in wearers.values()):.1f}",
+        summed([change for change, _ in by_default.values()]),
+        summed([wearer["full"] for wearer in wearers.values()]),
+        summed([outcome(wearer, limit)[0] for wearer in wearers.values()]),
+        f"{limit:g}",
+        "{:.0f} ({:.0f})".format(*max(wearer["cost"] for wearer in wearers.values())),
+        ", ".join(f"{subject} {change:+.1f} ({degree:g})" for subject, (change, degree) in by_default.items()),
     ]
 
 
-def joined(wearer: mu.Corpus, names: Sequence[str]) -> mu.Corpus:
-    """One recording, labelled with its order alone."""
-    signals = [wearer.recordings[name].load() for name in names]
-    labels = [segment.label for name in names for segment in wearer.segments_of(name)]
-    order = [label for at, label in enumerate(labels) if label not in labels[at - 1 : at]]
-    signal = mu.Signal(np.vstack([own.samples for own in signals]), signals[0].rate_hz, signals[0].channels)
-    return mu.Corpus.from_arrays([signal], [order])
-
-
-def first_of_each(wearer: mu.Corpus, count: int) -> list[str]:
-    labels = dict.fromkeys(segment.label for segment in wearer.segments)
-    return [name for label in labels for name in [s.recording for s in wearer.segments if s.label == label][:count]]
-
-
-SCRIPTS: dict[str, tuple[str, Callable[[mu.Corpus], list[str]]]] = {
-    "myo": ("the first round", lambda wearer: first_of_each(wearer, 1)),
-    "tug": ("two trials", lambda wearer: list(wearer.recordings)[:2]),
-    "dsads": ("10 s of each activity", lambda wearer: first_of_each(wearer, 2)),
-}
-
-
-def enrolment(name: str, corpus: mu.Corpus, models: Iterable[tuple[str, mu.Recognizer]]) -> list[str]:
-    words, script = SCRIPTS[name]
-    before, after, of_left_out = [], {}, []
-    for subject, model in models:
-        wearer = corpus.select([subject])
-        names = script(wearer)
-        test = wearer.select(recordings=[other for other in wearer.recordings if other not in names])
-        before.append(figure(model, test))
-        after[subject] = figure(model.adapt(joined(wearer, names), method="enrol"), test)
-        if len(test.segments) == len(test.recordings):
-            half = list(dict.fromkeys(segment.label for segment in wearer.segments))[::2]
-            partly = model.adapt(
-                joined(wearer, [n for n in names if wearer.segments_of(n)[0].label in half]), method="enrol"
-            )
-            left_out = test.select(recordings=[s.recording for s in test.segments if s.label not in half])
-            of_left_out.append(figure(partly, left_out) - figure(model, left_out))
-    return [
-        name,
-        words,
-        f"{fmean(before):.1f}",
-        f"{fmean(after.values()):.1f}",
-        f"{fmean(of_left_out):+.1f} (worst {min(of_left_out):+.1f})" if of_left_out else "-",
-        ", ".join(f"{subject} {value:.1f}" for subject, value in after.items()),
-    ]
-
-
-def measure(name: str, data: Path, out: Path, dsads: Path) -> page.Rows:
-    corpus = mu.Corpus.load(data / name)
-    if name == "dsads":
-        models = ((s, mu.Recognizer.load(dsads / "systems" / "nn" / f"{s}.model")) for s in corpus.subjects)
-        return {"enrolment": [enrolment(name, corpus, models)]}
-    path = out / name / "systems" / "nn" / "test.model"
-    path.with_name("test.model.verdicts.json").unlink(missing_ok=True)  # so that the first wearer's time is true
-    model = mu.Recognizer.load(path)
-    rows = {"adaptation": [adaptation(name, corpus, model, method) for method in ("auto", "tsl")]}
-    if name in SCRIPTS:
-        rows["enrolment"] = [enrolment(name, corpus, ((subject, model) for subject in STUDIES[name] or ()))]
-    return rows
+def models(seeds: Path, defaults: Path) -> Iterator[tuple[str, Path, list[str]]]:
+    for study, folds in FOLDS.items():
+        yield from ((study, seeds / f"{study}-{at}-0-False.model", test) for at, test in enumerate(folds))
+    for study, test in STUDIES.items():
+        if test and study not in FOLDS:
+            yield study, defaults / study / "systems" / "nn" / "test.model", test
 
 
 def main() -> None:
-    names = ("ulift", "tug", "myo", "hapt", "dsads")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--out", type=Path, default=Path("exp", "defaults"))
-    parser.add_argument("--dsads", type=Path, default=Path("exp", "dsads"))
-    parser.add_argument("--only", help="Measure these studies anew, and keep the rows of the others.")
+    for name in ("seeds", "defaults"):
+        parser.add_argument(f"--{name}", type=Path, default=Path("exp", name))
+    parser.add_argument("--out", type=Path, default=Path("exp", "adaptation"))
     arguments = parser.parse_args()
     logging.getLogger("motionunits").addHandler(logging.NullHandler())
-    kept = {name: arguments.out / f"{name}-adaptation.json" for name in names}
-    for name in arguments.only.split(",") if arguments.only else names:
-        if (arguments.data / name).is_dir():
-            page.keep(measure(name, arguments.data, arguments.out, arguments.dsads), kept[name])
-    page.rewrite(HEADERS, kept.values())
+    results: dict[str, dict[str, Wearer]] = {}
+    for study, path, subjects in models(arguments.seeds, arguments.defaults):
+        for subject in subjects if path.exists() else ():
+            if not (kept := arguments.out / f"{study}-{subject}.json").exists():
+                with threads.limited(1):
+                    found = measure(mu.Recognizer.load(path), mu.Corpus.load(arguments.data / study).select([subject]))
+                write_text(kept, json.dumps(found))
+            results.setdefault(study, {})[subject] = json.loads(kept.read_text())
+    page.put(HEADERS, [{"adaptation": [row(study, results) for study in results]}], page.PAGE)
 
 
 if __name__ == "__main__":

@@ -76,9 +76,7 @@ def adapt_to(
     if METHODS[method].supervised:
         result, history = adapt_step(model, wearer, aligned, method, teacher, labels)
     else:
-        start = replace(model, front_end=model.front_end.pinned(wearer.without_gaps()))
-        if _are_clips(model, wearer):
-            start = replace(start, settings=changed(model.settings, {"adaptation.isolated": True}))
+        start = prepared(model, wearer)
         before = heard(start, wearer)
         if method == AUTO:
             result = adapt_with_care(start, wearer, aligned, before)
@@ -89,11 +87,12 @@ def adapt_to(
     return replace(result, worn=usual_corrections(wearer.corpus, wearer.durations)), history
 
 
-def _are_clips(model: Model, wearer: Extracted) -> bool:
-    """Whether the model was trained on clips of one activity each, and the wearer's recordings are as short."""
-    if model.successions.any() or not (usual_s := model.validation.usual_s):
-        return False
-    return median(wearer.durations[name] for name in wearer.corpus.recordings) <= _LONGEST_CLIP * max(usual_s.values())
+def prepared(model: Model, wearer: Extracted) -> Model:
+    """``model`` with the wearer's statistics. One of clips takes recordings that are as short for one activity each."""
+    usual_s, start = model.validation.usual_s, replace(model, front_end=model.front_end.pinned(wearer.without_gaps()))
+    length_s = median(wearer.durations[name] for name in wearer.corpus.recordings)
+    are_clips = not model.successions.any() and length_s <= _LONGEST_CLIP * max(usual_s.values(), default=0)
+    return replace(start, settings=changed(model.settings, {"adaptation.isolated": True})) if are_clips else start
 
 
 def _labels(method: str, target: Corpus, answers: Sequence[Segment] | None) -> Sequence[Segment]:

@@ -25,12 +25,6 @@ def heard(model: Model, wearer: Extracted) -> Heard:
     return found
 
 
-def kept_shares(before: Heard, after: Heard) -> dict[int, float]:
-    """For each activity that was heard before, the share of that time in which it still is."""
-    was, now = (np.concatenate(list(each.values())) for each in (before, after))
-    return {activity: float(np.mean(now[was == activity] == activity)) for activity in np.unique(was[was != NOTHING])}
-
-
 def relabelled(model: Model, before: Heard, after: Heard) -> list[dict[str, Any]]:
     """The stretches that changed their activity, the longest first. None stands for no activity."""
     names, hop_s = [*model.dictionary.activities, None], model.front_end.hop_s

@@ -9,7 +9,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from motionunits.adaptation.changes import Heard, heard, kept_shares
+import numpy as np
+
+from motionunits.adaptation.changes import NOTHING, Heard, heard
+from motionunits.adaptation.class_prior import fullness
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
 
@@ -26,7 +29,9 @@ class Trial(NamedTuple):
     kept: float
 
     def __str__(self) -> str:
-        return f"{self.activity} keeps {self.kept:.0%} of its time" if self.kept < 1 else "nothing is relabelled"
+        return (
+            f"{self.activity} keeps {self.kept:.0%} of its time" if self.kept < 1 else "every activity keeps its time"
+        )
 
 
 def trials(model: Model, student: Model, wearer: Extracted, before: Heard) -> Iterator[Trial]:
@@ -35,9 +40,20 @@ def trials(model: Model, student: Model, wearer: Extracted, before: Heard) -> It
     assert model.network and student.network
     for degree in DEGREES if model.network.is_like(student.network) else (1.0,):
         between = student if degree == 1 else part_way(model, student, degree)
-        kept = kept_shares(before, heard(between, wearer))
-        weakest = min(kept, key=kept.__getitem__, default=0)
-        yield Trial(degree, between, names[weakest], kept.get(weakest, 1.0))
+        kept = kept_shares(before, heard(between, wearer), model.activity_frames[: len(names)])
+        yield Trial(degree, between, names[kept.argmin()], float(kept.min()))
+
+
+def kept_shares(before: Heard, after: Heard, trained: np.ndarray) -> np.ndarray:
+    """For each activity, the share of its time that is still its own. ``trained`` has their frames in training.
+
+    An activity that was heard more than the others, for its share of training, may give up that excess freely: it is
+    usually the one that has swallowed another.
+    """
+    was, now = (np.concatenate(list(each.values())) for each in (before, after))
+    had, keeps = (np.bincount(was[(was != NOTHING) & rows], minlength=len(trained)) for rows in (True, was == now))
+    protected = had / np.maximum(1, fullness(had, trained))
+    return np.where(had > 0, np.minimum(1, keeps / np.maximum(protected, 1e-9)), 1)
 
 
 def part_way(model: Model, student: Model, degree: float) -> Model:
