@@ -10,7 +10,7 @@ from typer import Option
 from motionunits.cli.common import Changes, ModelPath, load
 
 if TYPE_CHECKING:
-    from motionunits import Update
+    from motionunits import Decision, Update
 
 _LONGEST_LINE = 1 << 20  # bytes; noise may never end a line
 
@@ -40,9 +40,13 @@ def stream(
 
 def _report(update: "Update") -> None:
     if update.current:
-        _write({"event": "current", **update.current._asdict()})
+        _write({"event": "current", **_fields(update.current)})
     for decision in update.final:
-        _write({"event": "final", **decision._asdict()})
+        _write({"event": "final", **_fields(decision)})
+
+
+def _fields(decision: "Decision") -> dict[str, Any]:
+    return decision._asdict() | {name: getattr(decision, name) for name in ("cycle_phase", "cycle_count", "events")}
 
 
 def _write(event: dict[str, Any]) -> None:

@@ -1,5 +1,7 @@
 """What a stream says of one hop."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 Status = Literal["ok", "unfamiliar", "fault"]
@@ -21,4 +23,6 @@ class Decision(_Fields):
 
     confidence: float | None = None
     status: Status = "ok"
-    cycle_phase: float | None = None
+    cycle_phase: float | None = None  # from 0 at the cycle's anchor to 1, at the middle of the hop
+    cycle_count: int | None = None  # the cycles of this bout so far, each from its middle on
+    events: Mapping[str, float] = MappingProxyType({})  # the time of each named event that has just been found

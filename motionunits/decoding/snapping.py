@@ -30,7 +30,7 @@ Rules = Mapping[str, Mapping[str, Anchor]]  # by activity, and by the unit that 
 
 def snapped(model: Model, extracted: Extracted, alignment: Alignment) -> Alignment:
     """``alignment`` with each boundary that the model snaps at its event, where that is clear and near."""
-    rules = _rules(model)
+    rules = snapping_rules(model)
     if not rules:
         return alignment
     parts = []
@@ -48,7 +48,7 @@ def snapped(model: Model, extracted: Extracted, alignment: Alignment) -> Alignme
     return Alignment(Columns.joined(parts), alignment.problems)
 
 
-def _rules(model: Model) -> Rules:
+def snapping_rules(model: Model) -> Rules:
     """Intervals do not name their variant, so a unit is left out if variants give it different events."""
     found: dict[tuple[str, str], list[Anchor]] = defaultdict(list)
     for form in model.dictionary.forms:
@@ -60,6 +60,12 @@ def _rules(model: Model) -> Rules:
         if len({(rule.channel, rule.at, rule.level) for rule in variants}) == 1:
             rules[activity][unit] = variants[0]
     return dict(rules)
+
+
+def near_s(period_s: float, hop_s: float) -> float:
+    """How far from a boundary its event may be."""
+    least_s, most_s = (share * period_s for share in _NEAR_SHARES)
+    return min(max(_NEAR_S, _NEAR_HOPS * hop_s, least_s), most_s)
 
 
 def _moved(rows: Columns, rules: Rules, signal: Signal, hop_s: float) -> Columns:
@@ -92,10 +98,9 @@ def _events(
         if not begins.any() or len(signal.samples[first:stop]) < 3:
             continue
         period_s = spacing(times[begins], times[-1] - times[0])
-        least_s, most_s = (share * period_s for share in _NEAR_SHARES)
-        near_s = min(max(_NEAR_S, _NEAR_HOPS * hop_s, least_s), most_s)
+        reach = near_s(period_s, hop_s) * rate_hz
         wave = upright(signal.samples[first:stop, signal.channels.index(str(rule.channel))], rule.at, rule.level)
-        found = events_near(wave, rule.at, times[begins] * rate_hz - first, period_s * rate_hz, near_s * rate_hz)
+        found = events_near(wave, rule.at, times[begins] * rate_hz - first, period_s * rate_hz, reach)
         events[begins] = (first + found) / rate_hz
     events[0] = np.nan
     return events

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motionunits.decoding.decision import Decision
+from motionunits.decoding.live_cycles import Progress, StreamCycles
 from motionunits.decoding.live_scores import LiveScores
 from motionunits.errors import InputError
+from motionunits.feet.live import LiveMounting
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
@@ -64,6 +66,7 @@ class Stream:
         self._unwatched_count = 0
         self._corrector = model.corrector()
         self._turns = WearingMonitor(self._corrector)
+        self._foot = self._corrector.foot and LiveMounting(self._corrector.foot, self.channels, self.rate_hz)
         warn_of_loose(model, "stream")
 
     @property
@@ -103,6 +106,7 @@ class Stream:
         for run in runs:
             if len(run.samples):
                 samples = self._corrector.as_remembered(run.samples)
+                samples = self._foot.corrected(samples) if self._foot else samples
                 self._watch(samples)
                 self._turns.push(samples)
                 update = _joined(update, self._stretch.push(samples, run.first))
@@ -138,6 +142,8 @@ def _joined(earlier: Update, later: Update) -> Update:
     if not earlier.current and not earlier.final:
         return later
     earlier.final.extend(later.final)
+    if earlier.current and later.current:
+        later.current.events = {**earlier.current.events, **later.current.events}
     return Update(later.current or earlier.current, earlier.final)
 
 
@@ -151,6 +157,7 @@ class _Stretch:
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
         self.scores = LiveScores(model)
+        self._cycles = StreamCycles(model, self.scores.samples_ahead + self.scores.frames_ahead * self._hop, lag)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -167,19 +174,21 @@ class _Stretch:
     def _advance(self, samples: np.ndarray, last: bool) -> Update:
         model, rows = self._model, self.scores.feed(samples, last)
         self.received += len(samples)
+        self._cycles.hear(samples, self.decided)
         if not (count := len(rows)):
             return Update(None, [])
         scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
-        if self._lag is None:
-            self._search.advance(scores)
-            final = self._decisions(self._search.settled())
-        for row in range(count) if self._lag is not None else ():  # one by one, so that chunking changes nothing
+        for row in range(count):  # one by one, so that chunking changes nothing
             self._search.advance(scores[row : row + 1])
-            final += self._decisions(self._search.older_than(self._lag or 0))
+            self._cycles.lead(self._search.leader)
+            if self._lag is not None:
+                final += self._decisions(self._search.older_than(self._lag))
+        if self._lag is None:
+            final = self._decisions(self._search.settled())
         self._searched += count
         state = self._search.leader
         begins, self._leading = self._loop.form[state] != self._leading, self._loop.form[state]
-        return Update(self._decision(self._searched - 1, state, begins), final)
+        return Update(self._decision(self._searched - 1, state, begins, self._cycles.current()), final)
 
     def _decisions(self, path: Path) -> list[Decision]:
         found = []
@@ -187,11 +196,11 @@ class _Stretch:
             form = self._loop.form[state]
             # A short lag may see one activity begin several times over, as the best path changes its mind.
             begins = form != self._latest or (entered and not self._model.compiler.open_ended(form))
-            found.append(self._decision(self.decided, state, begins))
+            found.append(self._decision(self.decided, state, begins, self._cycles.final(state, begins)))
             self.decided, self._latest = self.decided + 1, form
         return found
 
-    def _decision(self, frame: int, state: int, begins: bool) -> Decision:
+    def _decision(self, frame: int, state: int, begins: bool, progress: Progress) -> Decision:
         if state not in self._names:
             inventory = self._model.inventory
             activity = self._model.dictionary.forms[self._loop.form[state]].activity or None
@@ -199,4 +208,9 @@ class _Stretch:
         activity, unit = self._names[state]
         start_s = self._timeline.start_s(self.first + frame * self._hop)
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))
-        return Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
+        decision = Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
+        decision.cycle_phase = None if progress.phase is None else round(progress.phase, 4)
+        decision.cycle_count = progress.count
+        before_s = {name: (frame * self._hop - at) / self._timeline.rate_hz for name, at in progress.events.items()}
+        decision.events = {name: round(start_s - time_s, 6) for name, time_s in before_s.items()}
+        return decision

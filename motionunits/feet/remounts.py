@@ -1,4 +1,4 @@
-"""Bringing each recording of a corpus into a model's foot frame, or warning a stream that it is not in it."""
+"""Bringing each recording of a corpus into a model's foot frame."""
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
@@ -23,7 +23,6 @@ Mountings = Mapping[str, Mounting | None]  # by recording, for those that can be
 
 _ENOUGH_WALKING_S = 10  # among other activities
 _NOTABLE_DEG = 45
-_MOST_STREAM_DEG = 50
 _UNCLEAR = (
     "few or no strides of a foot or a shank are seen, so the pitch axis, stance and swing may be wrong. "
     "Check where the sensor is worn, and give a few seconds of walking with it, "
@@ -82,17 +81,3 @@ def _report(unclear: Sequence[str], rotated: Sequence[str], scaled: Sequence[str
 
 def _is_clear(mounting: Mounting, walks_only: bool) -> bool:
     return mounting.share >= CLEAR_SHARE or (not walks_only and mounting.walking_s >= _ENOUGH_WALKING_S)
-
-
-def warn_of_stream(frame: FootFrame, samples: np.ndarray, channels: Sequence[str], rate_hz: float) -> bool:
-    """Warn if the sensor does not sit as in training. Returns whether these samples have the strides to tell."""
-    mounting = mounting_in(samples, channels, rate_hz, frame.sensor)
-    if mounting is None or mounting.share < CLEAR_SHARE:
-        return False
-    if (degrees := degrees_apart(frame, mounting)) > _MOST_STREAM_DEG:
-        log.warning(
-            "stream: the leg's pitch axis is %.0f° from that of training, so stance and swing may be wrong. "
-            "A stream is not corrected, so put the sensor on as in training.",
-            degrees,
-        )
-    return True

@@ -62,7 +62,7 @@ class Corrector:
         return with_turns(corpus, turns)
 
     def as_remembered(self, samples: np.ndarray) -> np.ndarray:
-        """A stream's samples under the corrections ``worn``, which are all that a stream gets."""
+        """A stream's samples under the corrections ``worn``, which are all that a stream gets but for a foot's."""
         samples = samples.copy() if self.worn else samples
         for remount in self.worn:
             remount.apply(samples, self.front_end.extractor.channels)

@@ -4,7 +4,6 @@ import logging
 
 import numpy as np
 
-from motionunits.feet.remounts import warn_of_stream
 from motionunits.orientation.corrector import Corrector
 from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import TO_TURN_OFF
@@ -13,7 +12,6 @@ from motionunits.signals.turns import AS_TRAINED, Turn
 
 log = logging.getLogger(__name__)
 
-_STRIDES_S = 10  # how often a foot's samples are searched for strides
 _CUT_S = 5  # how often samples are made into windows
 _FIRST_LOOK = 10  # windows; each later look comes after as many again, up to the next limit
 _MOST_BETWEEN_LOOKS = 120
@@ -36,23 +34,18 @@ class _Buffer:
 
 
 class WearingMonitor:
-    """Warns once of each sensor. It watches a foot until it has walked, and the others' latest minutes now and then."""
+    """Warns once of each sensor. It looks at their latest minutes now and then."""
 
     def __init__(self, corrector: Corrector) -> None:
-        self._foot = corrector.foot
         self._sensors = list(corrector.orientation.sensors) if corrector.orientation and corrector.columns else []
         self._channels = corrector.front_end.extractor.channels
         self._rate_hz = corrector.front_end.spec.rate_hz
-        self._for_strides = _Buffer(_STRIDES_S * self._rate_hz)
         self._for_windows = _Buffer(_CUT_S * self._rate_hz)
         self._windows: list[np.ndarray] = []
         self._seen = 0
         self._next_look = _FIRST_LOOK
 
     def push(self, samples: np.ndarray) -> None:
-        if self._foot and (block := self._for_strides.filled(samples)) is not None:
-            has_walked = warn_of_stream(self._foot, block, self._channels, self._rate_hz)
-            self._foot = None if has_walked else self._foot
         if self._sensors and (block := self._for_windows.filled(samples)) is not None:
             self._windows.append(cut_windows(block, self._rate_hz))
             self._seen += len(self._windows[-1])

@@ -64,6 +64,12 @@ def events_near(wave: np.ndarray, at: str, guesses: np.ndarray, period: float, r
     return np.where(np.abs(found - guesses) <= reach, found, np.nan)
 
 
+def event_of_extreme(wave: np.ndarray, start: int) -> float:
+    """The highest point from ``start`` on, in a wave that is still coming. It is NaN until the wave is past it."""
+    top = start + int(wave[start:].argmax())
+    return _vertex(wave, top) if wave[top] - wave[-1] > CLEAR * np.ptp(wave) else np.nan
+
+
 def nearest(events: np.ndarray, guesses: np.ndarray) -> np.ndarray:
     """For each guess, the nearest of the sorted ``events``, or NaN if there is none."""
     if not len(events):

@@ -1,0 +1,124 @@
+"""A stream's phase, events and counts, for unseen wearers: python benchmarks/live_phase.py STUDY DATA [MODEL]
+
+STUDY is gaitdata (DATA is the dataset's folder), mocap (the corpus of benchmarks/gait.py) or watch (no DATA). The
+model is kept in MODEL, if that is given, and is not trained again. The tables are those of docs/guides/phase.md.
+"""
+
+import logging
+import sys
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from gait import FOUND_S, true_strides
+
+import motionunits as mu
+from motionunits.alignments.structure import read_bouts
+from motionunits.datasets import gaitdata, watch
+
+SETTINGS = {"search": False, "network.lookahead_s": 0}
+LAGS_S = (0, 0.2, 1)  # with none, the final decisions are the current ones
+
+
+def trained(corpus: mu.Corpus, dictionary: str, subjects: Sequence[str], kept: Path | None) -> mu.Recognizer:
+    if kept and kept.exists():
+        return mu.Recognizer.load(kept)
+    model = mu.train(corpus, dictionary, subjects=subjects, settings=SETTINGS)
+    if kept:
+        model.save(kept)
+    return model
+
+
+def streamed(model: mu.Recognizer, recording: mu.Recording, lag_s: float) -> list[mu.Decision]:
+    """The samples are as recorded, so the stream has to find the foot's axis."""
+    stream = model.stream(lag_s)
+    return stream.push(recording.load()).final + stream.close().final
+
+
+def phase_errors(decisions: Sequence[mu.Decision], cycles: np.ndarray) -> np.ndarray:
+    """In % of a cycle, against a phase that rises evenly from each of ``cycles``' start to its end. None is 50 off."""
+    times = np.array([(decision.start_s + decision.end_s) / 2 for decision in decisions])
+    said = np.array([decision.cycle_phase for decision in decisions], float)
+    truth = (times[:, None] - cycles[:, 0]) / (cycles[:, -1] - cycles[:, 0])
+    hops, within = np.nonzero((truth >= 0) & (truth < 1))
+    return 100 * np.nan_to_num((said[hops] - truth[hops, within] + 0.5) % 1 - 0.5, nan=0.5)
+
+
+def event_errors_ms(decisions: Sequence[mu.Decision], name: str, truth: np.ndarray) -> np.ndarray:
+    """For each true event, the distance to the nearest that the stream gave."""
+    said = np.array([np.inf, *(decision.events[name] for decision in decisions if name in decision.events)])
+    return 1000 * np.abs(said - truth[:, None]).min(axis=1)
+
+
+def rms(errors: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(np.square(errors))))
+
+
+def whole_cycles(model: mu.Recognizer, corpus: mu.Corpus) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+    """The start and end of the offline alignment's whole cycles: those that are plausible, and all."""
+    plausible, every = defaultdict(list), defaultdict(list)
+    for bout in read_bouts(model.align(corpus), model.dictionary):
+        for cycle in (cycle for cycle in bout.cycles if not cycle.partial):
+            for found in (every,) if cycle.implausible else (every, plausible):
+                found[bout.interval.recording].append((cycle.interval.start_s, cycle.interval.end_s))
+    return tuple({name: np.reshape(found[name], (-1, 2)) for name in corpus.recordings} for found in (plausible, every))
+
+
+def against_offline(model: mu.Recognizer, corpus: mu.Corpus) -> Iterator[str]:
+    yield "Delay, s | RMS, % | Median, % | Mean wearer's RMS | Worst wearer's | With implausible cycles | Counts within 1, %"
+    plausible, every = whole_cycles(model, corpus)
+    counts = [cycle.recording for cycle in model.align(corpus).tier("cycle")]
+    for lag_s in LAGS_S:
+        by_wearer, with_all, near = defaultdict(list), [], []
+        for name, recording in corpus.recordings.items():
+            decisions = streamed(model, recording, lag_s)
+            by_wearer[recording.subject].extend(phase_errors(decisions, plausible[name]))
+            with_all.extend(phase_errors(decisions, every[name]))
+            near.append(abs(max(decision.cycle_count or 0 for decision in decisions) - counts.count(name)) <= 1)
+        errors, wearers = np.concatenate(list(by_wearer.values())), list(map(rms, by_wearer.values()))
+        figures = rms(errors), np.median(np.abs(errors)), np.mean(wearers), max(wearers), rms(with_all)
+        cells = [f"{model.stream(lag_s).delay_s['total']:g}", *(f"{figure:.1f}" for figure in figures)]
+        yield " | ".join([*cells, f"{100 * np.mean(near):.0f}"])
+
+
+def on_gaitdata(data: Path, kept: Path | None, third: int = 2) -> Iterator[str]:
+    """In the order of their numbers, the subjects are dealt to training, design and test."""
+    contents = gaitdata.read(data, gaitdata.Settings())
+    corpus = mu.Corpus(contents.recordings, contents.segments)
+    subjects = sorted(corpus.subjects, key=int)
+    return against_offline(trained(corpus, "gait", subjects[::3], kept), corpus.select(subjects[third::3]))
+
+
+def on_watch(kept: Path | None) -> Iterator[str]:
+    contents = watch.read(watch.default_source(), watch.Settings())
+    corpus, test = mu.Corpus(contents.recordings, contents.segments), ["s8", "s9", "s10"]
+    model = trained(corpus, "watch", sorted(set(corpus.subjects) - set(test)), kept)
+    return against_offline(model, corpus.select(test))
+
+
+def on_mocap(data: Path, kept: Path | None) -> Iterator[str]:
+    yield "Test foot | Delay, s | RMS, % | Median, % | Events found | Heel strike, ms | Toe-off, ms"
+    corpus = mu.Corpus.load(data)
+    for test, other in (("left", "right"), ("right", "left")):
+        model = trained(corpus, "gait", [other], kept and kept.with_suffix(f".{other}.model"))
+        truth = true_strides(data, test)
+        for lag_s in LAGS_S[::2]:
+            decisions = streamed(model, corpus.recordings[test], lag_s)
+            errors = phase_errors(decisions, truth)
+            events = [event_errors_ms(decisions, name, truth[:, at]) for name, at in (("heel strike", 2), ("toe-off", 1))]
+            found = [each[each < 1000 * FOUND_S] for each in events]
+            cells = test, f"{model.stream(lag_s).delay_s['total']:g}", f"{rms(errors):.1f}"
+            cells += f"{np.median(np.abs(errors)):.1f}", f"{sum(map(len, found))} of {2 * len(truth)}"
+            yield " | ".join([*cells, *(f"{each.mean():.1f}" for each in found)])
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    study, *paths = sys.argv[1], *map(Path, sys.argv[2:]), None
+    if study == "watch":
+        rows = on_watch(paths[0])
+    else:
+        rows = {"gaitdata": on_gaitdata, "mocap": on_mocap}[study](paths[0], paths[1])
+    for row in rows:
+        print(f"| {row} |", flush=True)
