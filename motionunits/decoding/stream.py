@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motionunits.decoding.decision import Decision
-from motionunits.decoding.live_cycles import Progress, StreamCycles
+from motionunits.decoding.live_cycles import LiveCycles, Progress
 from motionunits.decoding.live_scores import LiveScores
 from motionunits.errors import InputError
 from motionunits.feet.live import LiveMounting
@@ -157,7 +157,7 @@ class _Stretch:
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
         self.scores = LiveScores(model)
-        self._cycles = StreamCycles(model, self.scores.samples_ahead + self.scores.frames_ahead * self._hop, lag)
+        self._cycles = LiveCycles(model, self.scores.samples_ahead + self.scores.frames_ahead * self._hop)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -174,17 +174,15 @@ class _Stretch:
     def _advance(self, samples: np.ndarray, last: bool) -> Update:
         model, rows = self._model, self.scores.feed(samples, last)
         self.received += len(samples)
-        self._cycles.hear(samples, self.decided)
+        self._cycles.hear(samples)
         if not (count := len(rows)):
             return Update(None, [])
         scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
         for row in range(count):  # one by one, so that chunking changes nothing
             self._search.advance(scores[row : row + 1])
             self._cycles.lead(self._search.leader)
-            if self._lag is not None:
-                final += self._decisions(self._search.older_than(self._lag))
-        if self._lag is None:
-            final = self._decisions(self._search.settled())
+            path = self._search.settled() if self._lag is None else self._search.older_than(self._lag)
+            final += self._decisions(path)
         self._searched += count
         state = self._search.leader
         begins, self._leading = self._loop.form[state] != self._leading, self._loop.form[state]
@@ -209,7 +207,7 @@ class _Stretch:
         start_s = self._timeline.start_s(self.first + frame * self._hop)
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))
         decision = Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
-        decision.cycle_phase = None if progress.phase is None else round(progress.phase, 4)
+        decision.cycle_phase = None if progress.phase is None else round(progress.phase, 4) % 1
         decision.cycle_count = progress.count
         before_s = {name: (frame * self._hop - at) / self._timeline.rate_hz for name, at in progress.events.items()}
         decision.events = {name: round(start_s - time_s, 6) for name, time_s in before_s.items()}

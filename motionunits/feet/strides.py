@@ -26,7 +26,7 @@ _LEAST_PLANARITY = 0.45
 _LEAST_SWING_DEG = 15
 _SWING_S = (0.12, 0.7)
 _MOST_SWING_SHARE = 0.45
-_LEAST_SHAKING_G = 0.2
+LEAST_SHAKING_G = 0.2
 _LEAST_REBOUND = 0.25
 _WRONG_WAY = 3  # what a rebound counts against walking, if it is there with the sign reversed
 _REBOUND_S = 0.2
@@ -41,6 +41,7 @@ class Mounting(NamedTuple):
     gravity: float  # in the accelerometer's unit, or 0 if none is felt
     share: float = 1.0  # of the time in motion that looks like strides
     walking_s: float = 0.0
+    swings: int = 0
 
     @property
     def is_in_radians(self) -> bool:
@@ -90,7 +91,7 @@ def _mounting(window: np.ndarray, rate_hz: float) -> Mounting:
     if not size:
         up = _up_without_gravity(acc, pitch, left, second * np.copysign(1, ((gyro @ second) ** 3).sum()))
     axes = np.array([np.cross(left, up), left, up])
-    return Mounting(axes, _sway(gyro @ axes.T), _top(pitch), size)
+    return Mounting(axes, _sway(gyro @ axes.T), _top(pitch), size, swings=len(_swings(pitch)[0]))
 
 
 def _sway(rates: np.ndarray) -> np.ndarray:
@@ -157,6 +158,6 @@ def _is_walking(window: np.ndarray, mounting: Mounting, rate_hz: float) -> bool:
         and swing_deg > _LEAST_SWING_DEG
         and _SWING_S[0] < np.median(stops - starts) / rate_hz < _SWING_S[1]
         and (stops - starts).sum() < _MOST_SWING_SHARE * len(pitch)
-        and np.linalg.norm(acc.std(axis=0)) >= _LEAST_SHAKING_G * mounting.gravity
+        and np.linalg.norm(acc.std(axis=0)) >= LEAST_SHAKING_G * mounting.gravity
         and _rebound(pitch, rate_hz) > _LEAST_REBOUND + _WRONG_WAY * _rebound(-pitch, rate_hz)
     )
