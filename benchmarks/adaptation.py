@@ -28,8 +28,8 @@ from motionunits.files.output import write_text
 LIMITS = (0, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)  # for LEAST_KEPT
 MOST_LOSS = 3  # points
 HEADERS = {
-    "adaptation": "study | `nn` | default: change (worst) | `tsl` in full | limit from the other studies | that limit | "
-    "most CPU s (minutes of signal) | each wearer: change (degree)"
+    "adaptation": "study | `nn` | default: change (worst) | `tsl` in full | limit from the other studies | "
+    "that limit | most CPU s (minutes of signal) | each wearer: change (degree)"
 }
 Wearer = dict[str, Any]
 

@@ -11,6 +11,7 @@ from motionunits.adaptation.target import make_task, with_answers
 from motionunits.corpus.corpus import Corpus, Segment
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.neural import Neural
+from motionunits.emissions.settings import TCN
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
 from motionunits.training.finish import finish
@@ -45,7 +46,8 @@ def adapt_step(
         task = with_answers(task, model, wearer, labels)
         share = sum(answer.stop - answer.start for answer in task.answers) / len(task.target.values)
         record |= {"rounds": task.round + 1, "labelled_share": round(share, 5)}
-    result = replace(start, network=chosen(task))
+    network = chosen(task)
+    result = replace(start, network=network, companion=start.companion if network.design == TCN else None)
     result = replace(result, adaptation=record | report(model, result, wearer))
     return finish(result, change="adapted"), task.history
 

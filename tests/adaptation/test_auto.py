@@ -1,15 +1,16 @@
-"""Choosing a method on source subjects, where it is known whether adaptation can help."""
+"""The default method: it acts with no source and no labels, and backs off where a mistake is being learned."""
 
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import world
+import wrists
+from scipy.spatial.transform import Rotation
 
 from motionunits import Corpus, Recognizer, Signal, score, train
-from motionunits.adaptation.auto import choice
-from motionunits.adaptation.auto.stand_ins import stand_ins
+from motionunits.adaptation import auto
+from motionunits.adaptation.safeguard import kept_shares
 from motionunits.adaptation.session import Session
 from motionunits.adaptation.target import make_task
 
@@ -48,45 +49,88 @@ def alike():
     return trained(source), source
 
 
-def test_a_method_that_helps_source_subjects_is_applied():
-    source = clips(dict(zip(SOURCE, [-1.3, 1.3, -1.2, 1.2, -1.1, 1.1], strict=True)))
-    longer = {"warm_up_steps": 200, "steps": 40, "student_steps": 80, "learning_rate": 0.01}
-    model, wearer = trained(source).with_settings({"adaptation": longer}), clips({"new": 1.2})
-    adapted = model.adapt(wearer, source, same_protocol=True)
-    assert adapted.describe()["adaptation"]["applied"]
-    assert accuracy(model, wearer) < 0.9 and accuracy(adapted, wearer) > 0.9
+@pytest.fixture(scope="module")
+def temporal():
+    return train(wrists.sessions(list("abcd")), wrists.DICTIONARY, settings=wrists.SETTINGS)
 
 
-def test_where_nothing_helps_the_network_is_left_and_the_verdict_is_kept(alike, cli, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    model, source = alike
-    model.save("base.model")
-    source.save("source")
-    clips({"first": 0.1, "second": 0.2}).save("new")
-    command = ("adapt", "base.model", "new", "--source", "source", "--out")
-    assert "left as it is" in cli(*command, "first.model", "--subjects", "first").out
-    assert list(Recognizer.load("first.model").decode(source)) == list(model.decode(source))
-
-    tried = []
-    monkeypatch.setattr(choice, "_trials", lambda *_: tried.append(1) or {"bn": [0.0]})
-    cli(*command, "second.model", "--subjects", "second")
-    assert not tried
-    cli(*command, "second.model", "--subjects", "second", "--same-protocol")
-    assert len(tried) == 1
-    shutil.copy("source/segments.csv", "base.model.verdicts.json")  # now a file of the user's
-    assert "cannot be written" in cli(*command, "second.model", "--subjects", "second").err
-    assert (tmp_path / "base.model.verdicts.json").read_bytes() == (tmp_path / "source/segments.csv").read_bytes()
+def share_right(model, corpus):
+    return score(corpus, model.decode(corpus), subjects=corpus.subjects, isolated=False)["accuracy"]
 
 
-def test_without_a_source_or_with_too_few_subjects_nothing_is_done(alike):
-    model, source = alike
-    wearer = clips({"new": 1.0})
-    for adapted, reason in (
-        (model.adapt(wearer), "without --source"),
-        (model.adapt(wearer, source, source_subjects=["s1", "s2"]), "the source has 2"),
-    ):
-        assert reason in adapted.describe()["adaptation"]["reason"]
-        assert list(adapted.decode(wearer)) == list(model.decode(wearer))
+def drifting(seed):
+    """A gyroscope whose drift grows from bout to bout, so that the model is right about the first ones alone."""
+    corpus = wrists.sessions(["new"], seed, rounds=6)
+    signal = corpus.recordings["new"].source
+    drift = np.outer(np.linspace(0.15, 0.42, len(signal.samples)), np.eye(6)[5])
+    moved = replace(corpus.recordings["new"], source=replace(signal, samples=signal.samples + drift))
+    return Corpus([moved], corpus.segments)
+
+
+def test_the_default_acts_with_a_model_file_alone_and_says_what_it_relabelled(temporal, cli, tmp_path):
+    wearer, later = drifting(1), drifting(2)
+    temporal.save(tmp_path / "base.model"), wearer.unlabelled().save(tmp_path / "wearer")
+    said = cli("adapt", tmp_path / "base.model", tmp_path / "wearer", "--out", tmp_path / "new.model").out
+    adapted = Recognizer.load(tmp_path / "new.model")
+    assert share_right(adapted, later) > share_right(temporal, later) + 0.05
+    report = adapted.describe()["adaptation"]
+    assert (report["method"], report["applied"]) == ("auto", "tsl") and report["degree"] > 0
+    assert adapted.describe()["parameters"] == temporal.describe()["parameters"]
+
+    def label_at(model, time_s):
+        return next(bout.label for bout in model.decode(wearer).tier("activity") if bout.end_s > time_s)
+
+    longest = report["relabelled"][0]
+    middle_s = (longest["start_s"] + longest["end_s"]) / 2
+    assert [longest["was"], longest["now"]] == [label_at(temporal, middle_s), label_at(adapted, middle_s)]
+    assert longest["was"] != longest["now"] and longest["now"] in said
+
+
+@pytest.mark.parametrize(("bias", "degree"), [(0, 0.6), (10, 0.3), (20, 0.15), (1000, 0)])
+def test_it_backs_off_from_a_student_that_swallows_an_activity(alike, monkeypatch, bias, degree):
+    model, wearer = alike[0], clips({"new": 0.0})
+    network = model._model.network
+    frames = model._model.front_end.frames(model._model.front_end.extract(wearer)).values[240:480]
+    scores = network.scores(frames).mean(axis=0)
+    lean = np.float32([bias / 4.5 * (scores[1] - scores[0]), 0, 0])  # "low" beats "middle" from 4.5 / bias of the way
+    (last,) = network.heads[0]
+    student = replace(network, heads=((replace(last, bias=last.bias + lean),),))
+    monkeypatch.setattr(auto, "adapted", lambda start, *_: replace(start, network=student))
+    adapted = model.adapt(wearer)
+    report = adapted.describe()["adaptation"]
+    assert (report["degree"], report["applied"]) == (degree, "tsl" if degree else None)
+    assert accuracy(adapted, wearer) == 1 and report["relabelled"] == []
+    assert degree or "middle" in report["reason"]
+
+
+def test_an_activity_may_give_up_what_it_has_beyond_its_share():
+    before, after = ({"r": np.repeat([0, 1, 2, 3], counts)} for counts in ([20, 0, 12, 12], [10, 10, 12, 12]))
+    np.testing.assert_allclose(kept_shares(before, after, np.array([5, 5, 5, 5])), [10 / 12, 1, 1, 1])
+    np.testing.assert_allclose(kept_shares(before, after, np.array([20, 5, 12, 12])), [0.5, 1, 1, 1])
+
+
+def test_a_model_that_keeps_nothing_of_its_training_still_adapts(alike, caplog):
+    bare = Recognizer(replace(alike[0]._model, replay=None))
+    adapted = bare.adapt(clips({"new": 0.5}))
+    assert adapted.describe()["adaptation"]["applied"] == "self-training" and "--source" in caplog.text
+    assert not np.array_equal(adapted._model.network.heads[0][0].weight, bare._model.network.heads[0][0].weight)
+
+
+def test_an_adapted_model_streams_for_a_wearer_whose_sensor_is_turned(temporal, tmp_path):
+    def upside_down(seed):
+        return wrists.sessions(["new"], seed, rounds=4, worn=lambda _: Rotation.from_euler("x", 180, degrees=True))
+
+    def streamed(model, corpus):
+        stream, truth = model.stream(), np.repeat([segment.label for segment in corpus.segments], 100)
+        decisions = stream.push(corpus.recordings["new"].source.samples).final + stream.close().final
+        return np.mean(truth == [decision.activity for decision in decisions])
+
+    temporal.adapt(upside_down(1)).save(tmp_path / "adapted")
+    adapted = Recognizer.load(tmp_path / "adapted")
+    assert "half turn about x" in adapted.describe()["worn"][0]
+    assert streamed(adapted, upside_down(2)) > 0.95 > streamed(temporal, upside_down(2)) + 0.1
+    assert share_right(adapted, upside_down(2)) > 0.95
+    assert share_right(adapted, wrists.sessions(["new"], 3, rounds=4)) > 0.95  # put on rightly the next day
 
 
 def test_the_labels_of_subjects_left_out_of_the_source_change_nothing(alike, tmp_path):
@@ -95,33 +139,6 @@ def test_the_labels_of_subjects_left_out_of_the_source_change_nothing(alike, tmp
     for name, source in (("true", everyone), ("wrong", Corpus(everyone.recordings.values(), wrong))):
         alike[0].adapt(clips({"new": 0.5}), source, method="tsl", source_subjects=SOURCE[:3]).save(tmp_path / name)
     assert (tmp_path / "true").read_bytes() == (tmp_path / "wrong").read_bytes()
-
-
-def test_a_stand_in_is_unseen_and_has_as_much_data_as_the_wearer_in_even_and_uneven_shares(alike):
-    model, source = alike[0]._model, alike[1]
-    shares = []
-    for stand_in in stand_ins(model, model.front_end.extract(source), seconds=100, most=6):
-        seen = stand_in.unlabelled
-        assert not seen.corpus.segments and len(set(stand_in.others.aligned.subjects)) == 2
-        labels = [source.segments_of(name)[0].label for name in seen.corpus.recordings]
-        shares.append(sorted(map(labels.count, LEVELS)))
-    assert sorted(shares) == [[0, 3, 6]] * 3 + [[6, 6, 6]] * 3
-    brief = next(stand_ins(model, model.front_end.extract(source), seconds=7, most=1)).unlabelled
-    assert sum(map(len, brief.raw.values())) == 7 * world.RATE_HZ
-
-
-@pytest.mark.parametrize(
-    ("gains", "same_protocol", "method"),
-    [
-        ({"bn": [2, 3, 2, 3], "tsl": [5, 6, 4]}, False, "tsl"),
-        ({"bn": [2, 3, 2, 3], "tsl": [15, 16, -3]}, False, "bn"),
-        ({"bn": [9, -2, -2, 0], "tsl": [0.3, 0.3, 0.3]}, False, None),
-        ({"bn": [3, 3, 3], "tsl": [6, -3, 4.5]}, True, "tsl"),
-        ({"bn": [0, 0, 0], "tsl": [16, 16, -6]}, True, None),
-    ],
-)
-def test_the_best_method_that_harms_nobody_and_clearly_helps_wins(gains, same_protocol, method):
-    assert choice.judge(gains, same_protocol).method == method
 
 
 def test_frames_at_a_boundary_and_of_the_filler_are_taught_nothing_new():

@@ -15,7 +15,7 @@ from . import loose_sensor
 
 @pytest.mark.parametrize("target", [[50, 50, 0, 0], [100, 100, 10, 10], [30, 30, 30, 30]])
 def test_a_batch_has_the_shares_of_the_source(target):
-    mix = class_prior.mix(np.array(target), np.full(4, 1000))
+    mix = class_prior.mix_for(np.array(target), np.full(4, 1000))
     np.testing.assert_allclose(mix.target + mix.source, 0.25)
     np.testing.assert_allclose(mix.target / mix.target.sum(), np.divide(target, sum(target)), atol=1e-9)
 
@@ -57,6 +57,6 @@ def test_a_session_gives_doubtful_recordings_to_the_activity_that_is_short(same_
 
 @pytest.mark.parametrize("target", [[0, 0, 0, 80], [10, 0, 0, 80]])
 def test_an_activity_that_the_source_lacks_makes_no_absent_one_look_present(target):
-    mix = class_prior.mix(np.array(target), np.array([40, 40, 40, 0]))
+    mix = class_prior.mix_for(np.array(target), np.array([40, 40, 40, 0]))
     np.testing.assert_allclose(mix.target[1:], 0, atol=1e-9)
     np.testing.assert_allclose((mix.target + mix.source)[:3], 1 / 3)

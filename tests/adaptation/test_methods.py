@@ -65,7 +65,7 @@ def test_a_wearer_who_does_one_activity_keeps_the_others_only_with_balancing(stu
     report = safe.describe()["adaptation"]
     assert (list(report["activities_seen_s"]), report["changed"], report["warnings"]) == (["walk"], 0, [])
 
-    unsafe = study.nn.adapt(study.world.corpus(["two"], 30, ["stand"]), method="bn")
+    unsafe = study.nn.with_settings({"adaptation.balance": False}).adapt(study.world.corpus(["two"], 30, ["stand"]), method="bn")
     assert recovered(study, unsafe, test) < 0.8
     assert unsafe.describe()["adaptation"]["warnings"]
 

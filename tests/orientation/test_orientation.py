@@ -328,3 +328,21 @@ def test_a_damaged_orientation_is_refused(model, tmp_path):
                 archive.writestr(name, data)
         with pytest.raises(InputError, match="damaged"):
             Recognizer.load(tmp_path / "damaged")
+
+
+def test_a_sensor_at_a_slant_is_corrected_once_the_movement_is_varied_enough(caplog):
+    activities = [f"move{number}" for number in range(24)]
+    dictionary = {"activities": {name: {"units": [name]} for name in activities}}
+    model = train(gym("abc", 2, activities), dictionary, emission="gmm", settings=SETTINGS)
+    wearer, slant = gym(["new"], 1, activities), rotations(np.radians([[25, -30, 20]]))[0]
+
+    def error(corpus):
+        found, truth = (model.read(each.recordings["new-0"]).samples for each in (worn(corpus, slant), corpus))
+        return np.linalg.norm(found - truth) / np.linalg.norm(truth[:, :6])
+
+    assert error(wearer) < 0.15
+    assert error(gym(["new"], 1, activities[:2])) > 0.3  # two movements could be any others, at a slant
+    model.decode(wearer)
+    assert not said(caplog)
+    model.decode(worn(wearer, slant))
+    assert "'arm' looks tilted by about 40°" in caplog.text
