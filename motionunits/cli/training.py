@@ -80,7 +80,7 @@ def tune(model: ModelPath, corpus: CorpusPath, out: ModelOut, subjects: Subjects
 
 def print_validation(validation: Mapping[str, Any]) -> None:
     if chosen := validation["chosen"]:
-        _say("Chose", ", ".join(f"{key}={value:g}" for key, value in chosen.items()))
+        _say("Chose", ", ".join(f"{key}={_brief(value)}" for key, value in chosen.items()))
     for note in validation["notes"]:
         _say("Note", note)
     if expected := validation["expected"]:
@@ -92,6 +92,13 @@ def print_validation(validation: Mapping[str, Any]) -> None:
         _say("Worst", f"subject {worst}, with {_FIGURES[expected['measure']]} {subjects[worst]:.1%}")
         if weakest := [(name, f1) for name, f1 in expected["activities"].items() if f1 < 1][:_WEAKEST]:
             _say("Weakest", ", ".join(f"{name} (F1 {f1:.1%})" for name, f1 in weakest))
+
+
+def _brief(value: float | Mapping[str, float]) -> str:
+    """As ``--set`` takes it."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{name}: {number:g}" for name, number in value.items()) + "}"
+    return f"{value:g}"
 
 
 def _say(heading: str, text: str) -> None:

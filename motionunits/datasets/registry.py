@@ -15,7 +15,7 @@ from motionunits.corpus.writing import write_corpus
 from motionunits.errors import InputError, suggest
 from motionunits.files.documents import Document
 
-DATASETS = ("watch", "csl", "dsads", "hapt", "gaitdata", "enabl3s", "unimib", "wisdm", "pamap2")
+DATASETS = ("watch", "csl", "dsads", "hapt", "gaitdata", "enabl3s", "unimib", "wisdm", "pamap2", "airwords")
 
 
 class Contents(NamedTuple):

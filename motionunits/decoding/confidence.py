@@ -6,6 +6,7 @@ import numpy as np
 
 from motionunits.alignments.columns import Columns
 from motionunits.alignments.interval import Interval
+from motionunits.compiled import kernel
 from motionunits.decoding.examples import Example
 from motionunits.features.extraction import Extracted
 from motionunits.features.rows import Rows, thinned
@@ -13,7 +14,6 @@ from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
 
 _MOST_BOUT_FRAMES = 200
-_BOUTS_AT_ONCE = 32  # enough to share NumPy's cost for each call, and few enough to stay in the cache
 _MOST_FIT_FRAMES = 400
 _MOST_BEHIND = 10.0  # nats, so that a few wild frames do not decide
 _FAINT = 0.01
@@ -27,27 +27,52 @@ def bout_evidence(
     The posterior of the path is of no use here. It counts overlapping frames as independent, so it is nearly always 1.
     """
     inventory, hop_s = model.inventory, model.front_end.hop_s
-    states_of, evidence = inventory.states_of_activities, [np.zeros((0, 3))]
-    for at in range(0, len(bouts), _BOUTS_AT_ONCE):
-        some = Columns.of(bouts[at : at + _BOUTS_AT_ONCE])
-        starts = (np.rint(some.start_s / hop_s).astype(int) - example.start).clip(0, len(example) - 1)
-        stops = (np.rint(some.end_s / hop_s).astype(int) - example.start).clip(starts + 1, len(example))
-        sampled = [thinned(scores, *ends, _MOST_BOUT_FRAMES) for ends in zip(starts, stops, strict=True)]
-        counts, bout = np.array(list(map(len, sampled))), np.arange(len(some))
-        activity, firsts = list(map(inventory.activities.index, some.label)), counts.cumsum() - counts
+    first_states = np.searchsorted(inventory.unit_of_state, np.arange(len(inventory.units)))
+    columns = Columns.of(bouts)
+    starts = (np.rint(columns.start_s / hop_s).astype(int) - example.start).clip(0, len(example) - 1)
+    stops = (np.rint(columns.end_s / hop_s).astype(int) - example.start).clip(starts + 1, len(example))
+    support, lead = np.empty((2, len(columns)))
+    for bout, label in enumerate(columns.label):
+        sampled = np.ascontiguousarray(thinned(scores, starts[bout], stops[bout], _MOST_BOUT_FRAMES), np.float32)
+        activity = inventory.number_of_activity[label]
+        support[bout], lead[bout] = _support(sampled, first_states, *inventory.units_of_activities, activity)
+    length_s = np.maximum(columns.duration_s, hop_s)
+    shortness = np.log(np.maximum([usual_s.get(label, 0) for label in columns.label] / length_s, 1))
+    return np.column_stack([np.log((support + _FAINT) / (1 - support + _FAINT)), np.arcsinh(lead), shortness])
 
-        of_states = np.concatenate(sampled).T[states_of.states]
-        best = np.array([group.max(axis=0) for group in np.split(of_states, states_of.first[1:])])
-        behind = np.maximum(best - best.max(axis=0), -_MOST_BEHIND)
-        odds = np.exp(behind)
-        support = (np.add.reduceat(odds / odds.sum(axis=0), firsts, axis=1) / counts)[activity, bout]
-        means = np.add.reduceat(behind, firsts, axis=1) / counts
-        of_bouts, means[activity, bout] = means[activity, bout], -_MOST_BEHIND
-        length_s = np.maximum(some.duration_s, hop_s)
-        shortness = np.log(np.maximum([usual_s.get(label, 0) for label in some.label] / length_s, 1))
-        log_odds = np.log((support + _FAINT) / (1 - support + _FAINT))
-        evidence.append(np.column_stack([log_odds, np.arcsinh(of_bouts - means.max(axis=0)), shortness]))
-    return np.concatenate(evidence)
+
+@kernel(fastmath={"nnan", "nsz", "reassoc"})
+def _support(
+    scores: np.ndarray, first_states: np.ndarray, units: np.ndarray, first: np.ndarray, activity: int
+) -> tuple[float, float]:
+    """An activity's mean share of the frames' odds, and its mean lead over the best rival.
+
+    At each frame, an activity is as good as its best unit. So the states are looked at once, for all activities.
+    """
+    frames = len(scores)
+    behind = np.empty((len(first_states), frames), np.float32)
+    for t in range(frames):
+        top = scores[t].max()
+        for unit, low in enumerate(first_states):
+            high = first_states[unit + 1] if unit + 1 < len(first_states) else scores.shape[1]
+            behind[unit, t] = max(scores[t, low:high].max() - top, -_MOST_BEHIND)
+    odds, total, chosen = np.exp(behind), np.zeros(frames), np.zeros(frames)
+    best, best_odds = np.empty(frames, np.float32), np.empty(frames, np.float32)
+    mean, rival = 0.0, -_MOST_BEHIND
+    for number in range(len(first) - 1):
+        best[:], best_odds[:], summed = -_MOST_BEHIND, 0, 0.0
+        for at in range(first[number], first[number + 1]):
+            of_unit, odds_of_unit = behind[units[at]], odds[units[at]]
+            for t in range(frames):
+                best[t], best_odds[t] = max(best[t], of_unit[t]), max(best_odds[t], odds_of_unit[t])
+        for t in range(frames):
+            total[t] += best_odds[t]
+            summed += best[t]
+        if number == activity:
+            chosen[:], mean = best_odds, summed / frames
+        else:
+            rival = max(rival, summed / frames)
+    return (chosen / total).mean(), mean - rival
 
 
 def probabilities(calibration: Calibration, evidence: np.ndarray) -> np.ndarray:

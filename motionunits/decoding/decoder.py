@@ -39,9 +39,7 @@ class Decoder:
         self.retimer = Retimer(model)
 
     def _reader(self, transcript: Transcript) -> TierReader:
-        model = self.model
-        compiled = model.compiler.sequence(transcript).with_durations(model.stay) if transcript else model.loop
-        return TierReader(compiled, model)
+        return TierReader(self.model.graph_of(transcript), self.model)
 
     def scorer(self, frames: Rows, count: int) -> Rows:
         """The emissions' scores for any stretch of so many ``frames``."""
@@ -63,6 +61,8 @@ class Decoder:
         """The best path, found block by block so that memory does not grow with a long recording."""
         if compiled.steps and (band := band_states(compiled)):
             return search_long(compiled.graph, compiled.steps, scores, frames, band)
+        if (shortlister := compiled.shortlister) and (path := shortlister.best_path(scores, frames, beam < np.inf)):
+            return path
         if compiled.graph.nodes > _MOST_NODES:
             return checkpointed_viterbi(compiled.graph, scores, frames)
         search, block, parts = Search(compiled.graph, beam), block_frames(compiled), []

@@ -11,6 +11,7 @@ from motionunits.decoding.examples import Example
 from motionunits.features.rows import Rows
 from motionunits.graphs.compiler import Compiled
 from motionunits.hmm.band import Windows
+from motionunits.hmm.graph import Part
 from motionunits.hmm.label_posteriors import label_posteriors
 from motionunits.hmm.search import Path
 from motionunits.model.model import NO_ANCHOR, Model
@@ -47,10 +48,14 @@ class TierReader:
             "phase": phase_of_state[emission],
             "unit": inventory.unit_of_state[emission],
         }
-        forms = inventory.dictionary.forms
-        self._notes = np.array([UNANCHORED * (model.anchors.get(form.name) == NO_ANCHOR) for form in forms], object)
-        self._is_timed = np.array([form.name in model.durations for form in forms])
-        self._state_shares = np.array([1 / len(inventory.chain(form.body)) for form in forms])
+        self._labels = np.array(list(self.classes.values()))
+        self._notes = np.full(len(inventory.dictionary.forms), "", object)
+        self._is_timed = np.zeros(len(self._notes), bool)
+        for number, form in enumerate(inventory.dictionary.forms):
+            if form.cyclic:
+                self._notes[number] = UNANCHORED * (model.anchors.get(form.name) == NO_ANCHOR)
+                self._is_timed[number] = form.name in model.durations
+        self._state_shares = 1 / inventory.body_states
 
     @cached_property
     def _windows(self) -> Windows:
@@ -62,21 +67,27 @@ class TierReader:
         The blocks of a long recording are pinned, at the ends of their margins, to the graph's ``best`` path.
         """
         frames, block = len(path.states), block_frames(self.compiled)
-        labels = np.array(list(self.classes.values()))
+        labels = self._labels
         found = np.empty((len(labels), frames), np.float32)
         for start in range(0, frames, block):
             stop = min(start + block, frames)
             low, high = max(0, start - _MARGIN), min(frames, stop + _MARGIN)
-            states, graph, first = best.states[low:high], self.compiled.graph, 0
-            if reach := band_states(self.compiled) // 4:
-                graph, (first, *_) = self._windows(states.min() - reach, states.max() + reach)
-            part = graph.pinned(best.states, low, high, first)
-            wanted = labels[:, path.states[low:high]]
-            shares = label_posteriors(
-                part, scores(low, high), states - first, labels[:, first:][:, : graph.states], wanted
-            )
+            rows, wanted = scores(low, high), labels[:, path.states[low:high]]
+            graph, nodes = self._contenders(rows, best.states, low, high)
+            states = np.searchsorted(nodes, best.states[low:high])
+            shares = label_posteriors(graph, rows, states, labels[:, nodes[: graph.states]], wanted)
             found[:, start:stop] = shares[:, start - low : stop - low]
         return dict(zip(self.classes, found, strict=True))
+
+    def _contenders(self, scores: np.ndarray, best: np.ndarray, low: int, high: int) -> Part:
+        """As much of the graph as has any posterior in the frames ``low:high``, pinned to the ``best`` path."""
+        graph, states = self.compiled.graph, best[low:high]
+        if reach := band_states(self.compiled) // 4:
+            graph, nodes = self._windows(states.min() - reach, states.max() + reach)
+            return Part(graph.pinned(best, low, high, nodes[0]), nodes)
+        if (shortlister := self.compiled.shortlister) and high - low <= shortlister.most_frames:
+            return shortlister.part(scores, states[0] if low else None, states[-1] if high < len(best) else None)
+        return Part(graph.pinned(best, low, high), np.arange(graph.nodes))
 
     def intervals(
         self, example: Example, path: Path, confidences: Mapping[str, np.ndarray], idle: np.ndarray | None = None

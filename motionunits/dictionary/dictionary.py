@@ -34,6 +34,7 @@ class Dictionary:
         }
         self.units: dict[str, UnitName] = {}
         self.forms: list[Form] = []
+        self._forms_of: dict[str, list[int]] = {}
         self._labels: dict[str, tuple[str, str | None]] = {}
         self._unit_places: dict[str, str] = {}
         self._check_size()
@@ -82,7 +83,7 @@ class Dictionary:
         variant = (variant or implied) if variants else None
         if variant and variant not in variants:
             raise InputError(place, f"'{activity}' has no variant '{variant}'", suggest(variant, variants))
-        return tuple(i for i, f in enumerate(self.forms) if f.activity == activity and variant in (None, f.variant))
+        return tuple(number for number in self._forms_of[activity] if variant in (None, self.forms[number].variant))
 
     def activity_of(self, label: str) -> str:
         """The activity that ``label`` is an alias of; any other label as it is."""
@@ -138,6 +139,7 @@ class Dictionary:
 
     def _add_form(self, form: Form, shape: Shape, key: Key) -> Iterator[Problem]:
         place = self._document.place
+        self._forms_of.setdefault(form.activity, []).append(len(self.forms))
         self.forms.append(form)
         for part in ("before", "units", "cycle", "after"):
             for i, text in enumerate(getattr(shape, part) or ()):

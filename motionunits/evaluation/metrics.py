@@ -34,8 +34,11 @@ def labels_at(spans: Sequence[Span], times: Sequence[float]) -> list[str]:
 def classification(confusion: Mapping[tuple[str, str], float]) -> dict[str, Any]:
     """Accuracy, and F1 averaged over the labels that either side uses. "Nothing" is an error but not a class."""
     labels = sorted({label for pair in confusion for label in pair} - {NOTHING})
-    columns = [*labels, NOTHING]
-    matrix = np.array([[confusion.get((truth, said), 0) for said in columns] for truth in labels], float)
+    number = {label: at for at, label in enumerate([*labels, NOTHING])}
+    matrix = np.zeros((len(labels), len(number)))
+    for (truth, said), count in confusion.items():
+        if truth != NOTHING:
+            matrix[number[truth], number[said]] = count
     hits, support = matrix.diagonal(), matrix.sum(axis=1)
     claimed = matrix.sum(axis=0)[:-1]
     f1 = 2 * hits / np.maximum(support + claimed, 1e-12)

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,14 @@ from motionunits.errors import InputError, listing
 from motionunits.graphs.fragments import EXIT, Fragment, build_fragment, count_arcs, count_states, least_frames
 from motionunits.graphs.inventory import Inventory
 from motionunits.graphs.settings import DecodingSettings
+from motionunits.graphs.successions import FEW, Span, halves, spans
 from motionunits.hmm.graph import Graph
 from motionunits.hmm.long_transcripts import Steps
+from motionunits.hmm.shortlist import Shortlister
 
-MAX_STATES = 200_000
+MAX_STATES = 500_000
 MAX_ARCS = 5_000_000
-_BEAM = 2000.0  # see Search; far more than the penalties of one change of activity could give back
+_LEAST_SHARING = 3  # states for each merged one, below which the bound costs about what it saves
 
 
 class Step(NamedTuple):
@@ -45,19 +48,19 @@ class Compiled:
     def with_durations(self, stay: np.ndarray) -> "Compiled":
         return replace(self, graph=self.graph.with_durations(stay))
 
+    @cached_property
+    def shortlister(self) -> Shortlister | None:
+        """For a choice among many forms that have units in common. Any other graph is searched whole.
 
-def loop_beam(bigram: np.ndarray) -> float:
-    """How far behind the best a path may fall before it can be given up. ``bigram`` is activities by activities.
-
-    The best path must be able to take over from it, so the beam grows with the changes of activity that may need. Where
-    ``next`` offers no way back, an early activity can win at any later time, and no path is given up.
-    """
-    reached = steps = (bigram > 0) | np.eye(len(bigram), dtype=bool)
-    for changes in range(1, len(bigram) + 1):
-        if reached.all():
-            return changes * _BEAM
-        reached = reached.astype(np.float32) @ steps > 0
-    return math.inf
+        A unit is merged only with its uses at the same place in other forms, so the bound knows how long a word can be.
+        """
+        if len(np.unique(self.form)) <= FEW * (np.count_nonzero(~self.steps.optional) if self.steps else 1):
+            return None
+        emission = self.graph.emission.astype(np.int64)
+        units = np.cumsum(np.diff(self.slot, prepend=0) != 0)
+        place = units - np.maximum.accumulate(np.where(self.order == 0, units, 0))  # of the unit in its form
+        merged, alike = np.unique(place * (emission.max() + 1) + emission, return_inverse=True)
+        return Shortlister(self.graph, alike) if _LEAST_SHARING * len(merged) <= len(alike) else None
 
 
 class _Wiring:
@@ -147,27 +150,32 @@ class Compiler:
         """
         inventory = self.inventory
         rows, activities = bigram.shape
-        done, paused, begin = 0, rows, 2 * rows  # the first junction of each kind
-        wiring = _Wiring(begin + activities)
         gap = inventory.filler_form if settings.filler else None
-        frames = self.least_bout_frames(settings, forms)
-        for activity, least in enumerate(frames):
-            variants = [form for form in forms if inventory.activity_of_form[form] == activity]
+        done, paused = 0, rows  # the first junction of each kind
+        onward = []  # the junction, the span of activities that it leads to, and their probability
+        for row, after in enumerate(bigram):
+            at_once = after.copy()
+            if row and all(map(self.open_ended, inventory.forms_of_activity[row - 1])):
+                at_once[row - 1] = 0
+            onward += [(done + row, *way) for way in spans(at_once)]
+            onward += [(paused + row, *way) for way in spans(after)] if gap is not None else []
+            self._refuse(_excess(0, len(onward)))
+        begin = _span_junctions({span for _, span, _ in onward}, activities, 2 * rows)
+        wiring, wanted = _Wiring(2 * rows + len(begin)), set(forms)
+        for activity, least in enumerate(self.least_bout_frames(settings, forms)):
+            variants = [form for form in inventory.forms_of_activity[activity] if form in wanted]
             for form in variants:
                 weight = -math.log(len(variants)) - settings.insertion_penalty
                 fragment = self._fragments[form].lasting(least, stay)
-                wiring.add(form, fragment, begin + activity, weight, done + activity + 1)
-        for row in range(rows):
-            if gap is not None:
+                wiring.add(form, fragment, begin[activity, activity + 1], weight, done + activity + 1)
+        if gap is not None:
+            for row in range(rows):
                 wiring.add(gap, self._fragments[gap], done + row, -settings.filler_penalty, paused + row)
-            for activity in np.flatnonzero(bigram[row]).tolist():
-                weight = settings.bigram_scale * math.log(bigram[row, activity])
-                if row != activity + 1 or not all(
-                    self.open_ended(int(form)) for form in np.flatnonzero(inventory.activity_of_form == activity)
-                ):
-                    wiring.join(done + row, begin + activity, weight)
-                if gap is not None:
-                    wiring.join(paused + row, begin + activity, weight)
+        for junction, span, probability in onward:
+            wiring.join(junction, begin[span], settings.bigram_scale * math.log(probability))
+        for span, junction in begin.items():
+            for part in _parts(span, begin):
+                wiring.join(junction, begin[part], 0.0)
         compiled = wiring.compile().with_durations(stay)
         graph = compiled.graph
         into_filler = np.append(compiled.form == gap, np.zeros(wiring.junctions))[graph.target]
@@ -224,6 +232,18 @@ class Compiler:
                 "or give a long transcript some times."
             )
             raise InputError(f"dictionary {self.inventory.dictionary.name}", cause, remedy)
+
+
+def _span_junctions(used: set[Span], activities: int, first: int) -> dict[Span, int]:
+    """A junction for each span that is ``used``, and for each activity. A span comes before its parts."""
+    ordered = sorted(used | {(at, at + 1) for at in range(activities)}, key=lambda span: (span[0] - span[1], span))
+    return {span: number for number, span in enumerate(ordered, first)}
+
+
+def _parts(span: Span, known: Container[Span]) -> Iterator[Span]:
+    """The widest ``known`` spans that ``span`` is made of."""
+    for half in halves(span) if span[1] - span[0] > 1 else ():
+        yield from [half] if half in known else _parts(half, known)
 
 
 def _excess(states: int, arcs: int) -> str | None:

@@ -11,9 +11,9 @@ from motionunits.dictionary.forms import FILLER, Slot
 
 
 class Grouped(NamedTuple):
-    """Groups of states laid end to end, and where each begins."""
+    """Groups laid end to end, and where each begins. ``first`` ends with their total length."""
 
-    states: np.ndarray
+    members: np.ndarray
     first: np.ndarray
 
 
@@ -25,7 +25,11 @@ class Inventory:
         self.activities = [*dictionary.activities, FILLER]
         self.units = list(dictionary.units)
         self.unit_of_state = np.repeat(np.arange(len(self.units)), [dictionary.states(unit) for unit in self.units])
-        self.activity_of_form = np.array([self.activities.index(form.activity) for form in dictionary.forms])
+        self.number_of_activity = {name: number for number, name in enumerate(self.activities)}
+        self.activity_of_form = np.array([self.number_of_activity[form.activity] for form in dictionary.forms])
+        self.forms_of_activity: list[list[int]] = [[] for _ in self.activities]
+        for form, activity in enumerate(self.activity_of_form.tolist()):
+            self.forms_of_activity[activity].append(form)
         self.filler_form = len(dictionary.forms) - 1 if dictionary.filler else None
         self._states = {unit: np.flatnonzero(self.unit_of_state == i) for i, unit in enumerate(self.units)}
 
@@ -42,7 +46,12 @@ class Inventory:
 
     def chain(self, slots: Iterable[Slot]) -> np.ndarray:
         """The tied states of ``slots`` in a row."""
-        return np.array([state for slot in slots for state in self._states[slot.unit]], np.int64)
+        return np.concatenate([np.zeros(0, np.int64), *(self._states[slot.unit] for slot in slots)])
+
+    @cached_property
+    def body_states(self) -> np.ndarray:
+        """How many states each form's body has."""
+        return np.array([len(self.chain(form.body)) for form in self.dictionary.forms])
 
     @cached_property
     def uses(self) -> np.ndarray:
@@ -53,12 +62,15 @@ class Inventory:
         return uses
 
     @cached_property
-    def states_of_activities(self) -> Grouped:
-        """The tied states of each activity, and last of the filler if there is one."""
+    def units_of_activities(self) -> Grouped:
+        """The units of each activity, and last of the filler if there is one."""
+        number, forms = {unit: at for at, unit in enumerate(self.units)}, self.dictionary.forms
         groups = [
-            self.uses[self.activity_of_form == a].any(axis=0).nonzero()[0] for a in np.unique(self.activity_of_form)
+            sorted({number[slot.unit] for form in numbers for slot in forms[form].slots})
+            for numbers in self.forms_of_activity
+            if numbers
         ]
-        return Grouped(np.concatenate(groups), np.cumsum([0, *map(len, groups[:-1])]))
+        return Grouped(np.concatenate(groups), np.cumsum([0, *map(len, groups)]))
 
     @property
     def phase_of_state(self) -> np.ndarray:

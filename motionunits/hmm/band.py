@@ -13,17 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.hmm import kernels
-from motionunits.hmm.graph import Graph
+from motionunits.hmm.graph import Graph, Part
 from motionunits.hmm.search import NoPathError, Path, back_pointers
 
 _BLOCK_CELLS = 4_000_000
-
-
-class Window(NamedTuple):
-    """A part of a graph, and the number in the whole of each of its nodes. Its states are consecutive there."""
-
-    graph: Graph
-    nodes: np.ndarray
 
 
 class Windows:
@@ -36,18 +29,12 @@ class Windows:
         np.maximum.at(last_source, graph.target[from_state], graph.source[from_state])
         self._junction_places = np.maximum.accumulate(last_source[graph.states :])
 
-    def __call__(self, low: int, high: int) -> Window:
+    def __call__(self, low: int, high: int) -> Part:
         """The states ``low:high``, as far as the graph has them, and the junctions among them."""
         graph = self.graph
         low, high = max(0, low), min(graph.states, high)
         first, stop = graph.states + np.searchsorted(self._junction_places, [low, high])
-        nodes = np.r_[low:high, first:stop]
-        arcs = np.r_[graph.first_arc[low] : graph.first_arc[high], graph.first_arc[first] : graph.first_arc[stop]]
-        source = np.searchsorted(nodes, graph.source[arcs]).clip(max=len(nodes) - 1)
-        inside = nodes[source] == graph.source[arcs]
-        first_arc = np.searchsorted(graph.target[arcs][inside], np.append(nodes, graph.nodes)).astype(np.uint32)
-        arrays = graph.emission[low:high], first_arc, source[inside].astype(np.uint32), graph.weight[arcs][inside]
-        return Window(Graph(*arrays, graph.start[low:high], graph.final[low:high]), nodes)
+        return graph.part(np.r_[low:high, first:stop])
 
 
 class _Block(NamedTuple):
@@ -55,7 +42,7 @@ class _Block(NamedTuple):
 
     start: int
     stop: int
-    window: Window
+    window: Part
     before: np.ndarray  # the weight of the best path into each node of the window
 
 

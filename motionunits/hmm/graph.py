@@ -1,11 +1,20 @@
 """A sparse HMM whose states share emission models."""
 
-from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+
+from motionunits.hmm.kernels import fewest_frames
+
+
+class Part(NamedTuple):
+    """A part of a graph, and the number in the whole of each of its nodes."""
+
+    graph: "Graph"
+    nodes: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +78,13 @@ class Graph:
         """The destination of each arc."""
         return np.repeat(np.arange(self.nodes, dtype=np.uint32), np.diff(self.first_arc))
 
+    @cached_property
+    def onward(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The arcs sorted by source: where each node's begin, and their destinations and weights."""
+        order = np.argsort(self.source, kind="stable")
+        first_arc = np.searchsorted(self.source[order], np.arange(self.nodes + 1)).astype(np.uint32)
+        return first_arc, self.target[order], self.weight[order]
+
     @property
     def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """What the kernels take."""
@@ -92,6 +108,19 @@ class Graph:
         start, final = np.where(origin + np.arange(self.states) == path[[low, high - 1], None], 0.0, -np.inf)
         return replace(self, start=start if low else self.start, final=final if high < len(path) else self.final)
 
+    def part(self, nodes: np.ndarray, start: np.ndarray | None = None, final: np.ndarray | None = None) -> Part:
+        """These nodes, which are in order, and the arcs among them. ``start`` and ``final`` replace the whole's."""
+        low = self.first_arc[nodes].astype(np.int64)
+        counts = self.first_arc[nodes + 1] - low
+        edges = np.append(0, counts.cumsum())
+        arcs = np.arange(edges[-1]) + np.repeat(low - edges[:-1], counts)
+        source = np.searchsorted(nodes, self.source[arcs]).clip(max=len(nodes) - 1)
+        inside = nodes[source] == self.source[arcs]
+        first_arc, states = np.append(0, inside.cumsum())[edges].astype(np.uint32), nodes[nodes < self.states]
+        arrays = self.emission[states], first_arc, source[inside].astype(np.uint32), self.weight[arcs[inside]]
+        ends = self.start if start is None else start, self.final if final is None else final
+        return Part(Graph(*arrays, ends[0][states], ends[1][states]), nodes)
+
     def compact(self) -> tuple["Graph", np.ndarray]:
         """The emissions that this graph uses, and the same graph over a score matrix with only those columns."""
         used, emission = np.unique(self.emission, return_inverse=True)
@@ -100,19 +129,4 @@ class Graph:
     @cached_property
     def shortest(self) -> int:
         """The fewest frames of any path from a start to a final state; 0 if there is none."""
-        onward: dict[int, list[int]] = defaultdict(list)
-        usable, states = np.isfinite(self.weight), self.states
-        for source, target in zip(self.source[usable].tolist(), self.target[usable].tolist(), strict=True):
-            onward[source].append(target)
-        queue, seen = deque((state, 1) for state in np.flatnonzero(np.isfinite(self.start)).tolist()), set()
-        while queue:
-            node, frames = queue.popleft()
-            if node < states and self.final[node] > -np.inf:
-                return frames
-            for target in onward[node] if node not in seen else ():
-                if target < states:
-                    queue.append((target, frames + 1))
-                else:  # a junction takes no frame, so it goes to the front
-                    queue.appendleft((target, frames))
-            seen.add(node)
-        return 0
+        return int(fewest_frames(*self.onward, self.start, self.final))

@@ -157,6 +157,28 @@ def common_history(back: np.ndarray, best: np.ndarray, states: int) -> tuple[int
 
 
 @kernel()
+def fewest_frames(
+    first_arc: np.ndarray, target: np.ndarray, weight: np.ndarray, start: np.ndarray, final: np.ndarray
+) -> int:
+    """Breadth first over arcs that are sorted by source, a frame at a time. It is 0 if no path ends."""
+    states, seen = len(start), np.zeros(len(first_arc) - 1, np.bool_)
+    seen[:states] = start > -np.inf
+    now, frames = list(np.flatnonzero(seen)), 1
+    while now:
+        later = now[:0]
+        while now:
+            node = now.pop()
+            if node < states and final[node] > -np.inf:
+                return frames
+            for arc in range(first_arc[node], first_arc[node + 1]):
+                if weight[arc] > -np.inf and not seen[target[arc]]:
+                    seen[target[arc]] = True
+                    (later if target[arc] < states else now).append(np.int64(target[arc]))  # a junction takes no frame
+        now, frames = later, frames + 1
+    return 0
+
+
+@kernel()
 def forward_backward(
     emission: np.ndarray,
     first_arc: np.ndarray,

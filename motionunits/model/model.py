@@ -15,8 +15,9 @@ from motionunits.emissions.interface import Emission
 from motionunits.emissions.neural import Neural
 from motionunits.emissions.pair import Pair
 from motionunits.features.frontend import FrontEnd
-from motionunits.graphs.compiler import Compiled, Compiler, loop_beam
+from motionunits.graphs.compiler import Compiled, Compiler, Step, Transcript
 from motionunits.graphs.inventory import Inventory
+from motionunits.graphs.successions import loop_beam
 from motionunits.model.durations import CycleDurations
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
@@ -103,8 +104,11 @@ class Model:
         odds = self.successions + self.settings.decoding.bigram_smoothing
         for row, activity in enumerate(self.dictionary.activities.values(), 1):
             if activity.next is not None:
-                odds[row] *= [activity.next.get(name, 0) for name in self.dictionary.activities]
-        return odds / np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
+                weights = np.zeros(odds.shape[1])
+                weights[[self.inventory.number_of_activity[name] for name in activity.next]] = [*activity.next.values()]
+                odds[row] *= weights
+        odds /= np.maximum(odds.sum(axis=1, keepdims=True), 1e-300)
+        return odds
 
     @property
     def activity_frames(self) -> np.ndarray:
@@ -112,6 +116,17 @@ class Model:
         uses = self.inventory.uses
         of_forms = uses @ (self.occupancy / np.maximum(uses.sum(axis=0), 1))
         return np.bincount(self.inventory.activity_of_form, of_forms, len(self.inventory.activities))
+
+    def graph_of(self, transcript: Transcript) -> Compiled:
+        """The weighted graph of a transcript or, for an empty one, of continuous decoding."""
+        if transcript == (Step(self.decodable),):
+            return self._any_activity
+        return self.compiler.sequence(transcript).with_durations(self.stay) if transcript else self.loop
+
+    @cached_property
+    def _any_activity(self) -> Compiled:
+        """The graph of isolated decoding. It grows with the vocabulary, so all decoders of this model share it."""
+        return self.compiler.sequence((Step(self.decodable),)).with_durations(self.stay)
 
     @cached_property
     def loop(self) -> Compiled:
@@ -123,4 +138,4 @@ class Model:
     @cached_property
     def loop_beam(self) -> float:
         heard = np.unique(self.inventory.activity_of_form[list(self.decodable)])
-        return loop_beam(self.bigram[np.ix_(heard + 1, heard)])
+        return loop_beam((self.bigram > 0)[np.ix_(heard + 1, heard)])

@@ -1,6 +1,7 @@
 """All the settings of training, adaptation and decoding. ``docs/reference/settings.md`` explains each."""
 
 from collections.abc import Iterator, Mapping
+from statistics import median_low
 from typing import Any
 
 from pydantic import Field, NonNegativeInt
@@ -31,7 +32,7 @@ class Settings(Options):
     seed: NonNegativeInt = 0
     search: bool = True
     topology: Topology = "units"
-    states: States | None = None
+    states: States | dict[str, States] | None = None
     features: FeatureSettings = Field(default_factory=FeatureSettings)
     sensors: SensorSettings = Field(default_factory=SensorSettings)
     gmm: GmmSettings = Field(default_factory=GmmSettings)
@@ -43,8 +44,18 @@ class Settings(Options):
     def applied_to(self, dictionary: Dictionary) -> Dictionary:
         """The dictionary that a model with these settings has: with their ``states`` and ``topology``."""
         if self.states and "states" not in (data := dictionary.to_dict()):
-            dictionary = Dictionary.from_dict(data | {"states": self.states})
+            given = {"states": self.states} if isinstance(self.states, int) else _by_unit(self.states, dictionary)
+            dictionary = Dictionary.from_dict(data | given)
         return derive(dictionary, self.topology)
+
+
+def _by_unit(states: Mapping[str, int], dictionary: Dictionary) -> dict[str, Any]:
+    """Keys of a dictionary. A unit keeps the states that it has there, and one that neither names gets the median."""
+    units = dictionary.to_dict().get("units", {})
+    for unit in dictionary.units:
+        if unit in states and not units.get(unit, {}).get("states"):
+            units[unit] = units.get(unit, {}) | {"states": states[unit]}
+    return {"states": median_low(states.values()), "units": units}
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

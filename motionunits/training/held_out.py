@@ -59,7 +59,8 @@ class HeldOut:
 
     def decoded(self, weights: DecodingSettings, isolated: bool) -> Iterator[Decoded]:
         """Each stretch with its unscaled scores and its bouts."""
-        decoder = Decoder(replace(self.model, settings=self.model.settings.model_copy(update={"decoding": weights})))
+        settings = self.model.settings.model_copy(update={"decoding": weights})
+        decoder = Decoder(self.model if settings == self.model.settings else replace(self.model, settings=settings))
         if isolated not in self._examples:
             self._examples[isolated] = examples_to_decode(self.model, self.extracted, isolated, [])
         for example in self._examples[isolated]:

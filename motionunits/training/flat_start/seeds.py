@@ -13,6 +13,7 @@ import numpy as np
 from motionunits.decoding.examples import Example
 from motionunits.dictionary.forms import Form
 from motionunits.dictionary.schema import FOOT_PITCH
+from motionunits.dictionary.spelling import is_spelt
 from motionunits.emissions.gmm_training import Hints
 from motionunits.errors import InputError, Problem, listing
 from motionunits.features.extraction import Extracted
@@ -52,6 +53,7 @@ class FlatStart:
         self.inventory: Inventory = references.inventory
         self.rng = np.random.default_rng(seed)
         self.seeds = Seeds()
+        self._is_spelt = is_spelt(self.inventory.dictionary)
         self._means: dict[int, np.ndarray] = {}  # of the states of the cycles that are already seeded
 
     def run(self) -> Seeds:
@@ -100,14 +102,17 @@ class FlatStart:
         return self._seed_cycle(form, positions)
 
     def _seed_evenly(self, form: Form, positions: list[int]) -> None:
-        """The number of states passed is known, so each starts with an equal share of the frames."""
+        """The number of states passed is known, so each starts with an equal share of the frames.
+
+        A word's few examples are not realigned apart, since its units are then learned from all words together.
+        """
         states, chain = self.inventory.chain(form.slots), self.inventory.chain
         before, body, after = np.split(
             np.arange(len(states)), np.cumsum([len(chain(form.before)), len(chain(form.body))])
         )
         places = np.concatenate([before, np.tile(body, form.repeat[0]), after])
         guesses = {at: spread(places, len(self.examples[at])) for at in positions}
-        if len(body) > 1 and (long := [at for at in positions if len(self.examples[at]) >= len(places)]):
+        if len(body) > 1 and not self._is_spelt and (long := [at for at in positions if len(self.examples[at]) >= len(places)]):
             realigned = realign(self._centred(long), Graph.row(places), [guesses[at] for at in long], [body], self.rng)
             guesses |= dict(zip(long, realigned, strict=True))
         self.seeds.labels |= {at: states[guess] for at, guess in guesses.items()}

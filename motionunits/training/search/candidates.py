@@ -1,18 +1,25 @@
 """The settings that training tries in place of their defaults."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from motionunits.decoding.examples import labelled_examples
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.spelling import is_spelt
 from motionunits.errors import InputError
+from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.settings import SHORT_CONTEXT, Settings, changed
 from motionunits.orientation.sensors import electrode_rings, worn_sensors
+from motionunits.training.search.unit_lengths import connected_unit_frames
+
+T = TypeVar("T")
 
 
 class Candidate(NamedTuple):
@@ -29,6 +36,8 @@ _LONG_CONTEXT = {"network.context_s": 4.0, "network.context_frames": 7}
 _BRIEF_S = 1.5  # a unit that lasts longer is mostly a posture that is held
 _STATE_FRAMES = 2.5  # so that a clip at twice the usual speed still has a frame for each state
 _MOST_STATES = 8
+_MOST_CONNECTED_STATES = 16  # a unit of 2 s, at the usual hop
+_FEWER, _MOST_TRIES = 1.25, 8  # frames to a state grow by this factor while some segment is too short
 _MOST_FORMS = 100  # each trial seeds every form anew, which takes too long for more
 _BY_SUBJECT = (
     "Such a model cannot stream, and needs each wearer to do all the activities before any is decoded. "
@@ -62,12 +71,24 @@ def _all(extracted: Extracted, dictionary: Dictionary, settings: Settings, emiss
 
 
 def states_for_gestures(
-    extracted: Extracted, dictionary: Dictionary, settings: Settings, usual_s: Mapping[str, float]
-) -> dict[str, int]:
-    """Where most clips are one brief movement, a state for every few frames of it, as a setting.
+    extracted: Extracted, dictionary: Dictionary, settings: Settings, emission: str, usual_s: Mapping[str, float]
+) -> dict[str, Any]:
+    """Where units are brief movements, a state for every few frames of them, as a setting.
 
-    The states are what the network is taught. With more of them, it must learn the whole course of the movement.
+    Units that run into one another, like letters, each get states by their own length: nothing else tells the decoder
+    how many units a stretch holds. Clips of one gesture get one number, and only for a temporal network. The states
+    are what that is taught, and with more of them it must learn the whole course of the movement.
     """
+    if frames := connected_unit_frames(extracted, dictionary):
+        choices = (
+            {unit: min(max(int(length / each), 1), _MOST_CONNECTED_STATES) for unit, length in frames.items()}
+            for each in _STATE_FRAMES * _FEWER ** np.arange(_MOST_TRIES)
+        )
+        if is_spelt(dictionary) or median(frames.values()) <= _MOST_CONNECTED_STATES * _STATE_FRAMES:
+            return {"states": by_unit} if (by_unit := _first_fitting(extracted, dictionary, settings, choices)) else {}
+    in_sessions = evidence_of_sessions(extracted.corpus, extracted.durations.__getitem__)
+    if in_sessions or emission != "nn" or not settings.network.is_temporal:
+        return {}
     forms = [form for form in dictionary.forms if form.activity in usual_s]
     unit_s = median(math.inf if form.cyclic else usual_s[form.activity] / len(form.slots) for form in forms)
     wanted = min(_MOST_STATES, int(unit_s / extracted.extractor.hop_s / _STATE_FRAMES)) if unit_s < _BRIEF_S else 1
@@ -75,14 +96,16 @@ def states_for_gestures(
 
 
 def _most_states(extracted: Extracted, dictionary: Dictionary, settings: Settings, wanted: int) -> int:
-    """The most states to a unit, up to ``wanted``, that leave every labelled segment long enough. 1 if they are set."""
+    return _first_fitting(extracted, dictionary, settings, range(wanted, 1, -1)) or 1
+
+
+def _first_fitting(extracted: Extracted, dictionary: Dictionary, settings: Settings, choices: Iterable[T]) -> T | None:
+    """The first choice of states that leaves every labelled segment long enough. None if the states are set."""
     if settings.states or "states" in dictionary.to_dict() or settings.topology not in ("units", "partition"):
-        return 1
+        return None
     before = _too_short(extracted, dictionary, settings)
-    fitting = (
-        n for n in range(wanted, 1, -1) if _too_short(extracted, dictionary, changed(settings, {"states": n})) == before
-    )
-    return next(fitting, 1)
+    fitting = (n for n in choices if _too_short(extracted, dictionary, changed(settings, {"states": n})) == before)
+    return next(fitting, None)
 
 
 def _too_short(extracted: Extracted, dictionary: Dictionary, settings: Settings) -> int | None:

@@ -36,10 +36,9 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     start: dict[str, Any] = {"decoding.insertion_penalty": penalty_for(short_s, extracted.extractor.hop_s, will_search)}
     if evidence_of_sessions(corpus, extracted.durations.__getitem__):
         start |= {"decoding.bigram_smoothing": 0.1}
-    elif emission == "nn" and settings.network.is_temporal:
-        start |= states_for_gestures(extracted, dictionary, settings, usual_s)
-    elif emission == "nn" and not given & SHORT_CONTEXT.keys():
+    elif emission == "nn" and not settings.network.is_temporal and not given & SHORT_CONTEXT.keys():
         start |= SHORT_CONTEXT  # the search over a clip already hears all of it
+    start |= states_for_gestures(extracted, dictionary, settings, emission, usual_s)
     if emission == "nn" and settings.network.is_temporal and worn_sensors(extracted, settings.sensors):
         start |= {"augmentation.rotation_deg": _ROTATION_DEG}
     if emission == "nn":
