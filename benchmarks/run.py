@@ -19,7 +19,7 @@ from motionunits import threads
 from motionunits.files.output import write_text
 
 OUT = Path(__file__).parent.parent / "build" / "bench.json"
-PARTS = ("peers", "jobs", "continuous", "order_only", "scaling", "device")
+PARTS = ("peers", "jobs", "continuous", "order_only", "scaling", "vocabulary", "device")
 LIBRARIES = ("motionunits", "numpy", "numba", "torch", "hmmlearn", "pomegranate", "tsfel")
 
 

@@ -117,6 +117,15 @@ def training(results: Results) -> Table:
     return "Corpus | Time | CPU time | Peak memory | Without mapped files", rows
 
 
+def vocabulary(results: Results) -> Table:
+    rows = [
+        [task, f"{int(size):,}", *(duration(times[name]) for name in ("graph_s", "shared_s", "whole_s"))]
+        for task, by_size in results["vocabulary"].items()
+        for size, times in by_size.items()
+    ]
+    return "Task | Words | Building the graph, once | Decoding | Decoding with the whole graph", rows
+
+
 TABLES = {  # by a key that shows that their benchmark ran
     "speedup": libraries,
     "sessions": sessions,
@@ -126,6 +135,7 @@ TABLES = {  # by a key that shows that their benchmark ran
     "align_growth": aligning,
     "order_train_growth": order_training,
     "train_growth": training,
+    "vocabulary": vocabulary,
 }
 
 

@@ -46,11 +46,12 @@ def train(
 
     check_model_destination(out)
     settings = parse_overrides(changes or ())
-    lexicon: str | Path | None = dictionary
+    lexicon: str | motionunits.Dictionary | None = dictionary
     if recipe:
         lender = Recipe.load(recipe, settings)
         settings = lender.settings.model_dump(mode="json", exclude_unset=True)
-        lexicon = dictionary or (lender.dictionary_path if lender.file.dictionary else None)
+        if lender.has_dictionary and not dictionary:
+            lexicon = lender.dictionary(motionunits.Corpus.load(corpus).segments if lender.file.spell else ())
     model = motionunits.train(corpus, lexicon, emission=emission, settings=settings, subjects=names(subjects))
     save(model, out)
     print_validation(model.describe()["validation"])

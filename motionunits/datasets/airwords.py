@@ -40,7 +40,9 @@ def read(source: Path, settings: Settings) -> Contents:
             raise InputError(file, "its name is not a writer and a word, as in C1_ABOU.htk", "Rename or remove it.")
         writer, word = named.groups()
         recordings.append(Recording(file.stem, writer, Signal(_samples(file), settings.rate_hz, CHANNELS)))
-        segments += [Segment(file.stem, None, None, label) for label in ([word] if settings.labels == "words" else word)]
+        segments += [
+            Segment(file.stem, None, None, label) for label in ([word] if settings.labels == "words" else word)
+        ]
     return Contents(recordings, segments)
 
 

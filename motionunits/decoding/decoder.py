@@ -20,7 +20,7 @@ from motionunits.features.rows import Rows, collected, shifted
 from motionunits.graphs.compiler import Compiled, Transcript
 from motionunits.hmm.band import checkpointed_viterbi
 from motionunits.hmm.long_transcripts import search_long
-from motionunits.hmm.search import Path, Search
+from motionunits.hmm.search import Path, Search, viterbi
 from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
 
@@ -75,14 +75,17 @@ class Decoder:
     def intervals(self, example: Example, scores: Rows, frames: Rows | None = None) -> Columns:
         """All tiers of an example or, without its ``frames``, the activity tier alone with no confidence."""
         reader, scaled = self.reader(example.transcript), self.scaled(scores)
-        first = self.search(
-            reader.compiled, scaled, len(example), np.inf if example.transcript else self.model.loop_beam
-        )
+        if shortlist := reader.shortlist(scaled, len(example)):  # found once, for the path and its confidences
+            within, _ = viterbi(shortlist.graph, scaled(0, len(example)))
+            first = Path(shortlist.nodes[within.states].astype(np.int32), within.entered)
+        else:
+            beam = np.inf if example.transcript else self.model.loop_beam
+            first = self.search(reader.compiled, scaled, len(example), beam)
         if frames is None:
             return reader.intervals(example, first, {"activity": np.ones(len(example))})
         width = self.model.front_end.width
         path, idle = self.retimer(reader.compiled, first, lambda start, stop: frames(start, stop)[:, :width], scores)
-        intervals = reader.intervals(example, path, reader.confidences(path, first, scaled), idle)
+        intervals = reader.intervals(example, path, reader.confidences(path, first, scaled, shortlist), idle)
         if self.calibration:
             bouts = list(intervals[intervals.tier == "activity"])  # they come first
             evidence = bout_evidence(self.model, example, bouts, scores, self.model.validation.usual_s)

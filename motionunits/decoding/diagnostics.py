@@ -120,15 +120,15 @@ def _suspects(
         by_recording[example.recording] += [(example, *pair) for pair in zip(example.segments, steps, strict=True)]
     for name, frames in zip(extracted.corpus.recordings, model.front_end.each_in_stretches(extracted), strict=True):
         for (example, segment, step), found in zip(by_recording[name], alignment.tier("activity", name), strict=True):
-            rivals = tuple(form for form in model.decodable if activity_of[form] != activity_of[step.forms[0]])
-            if not rivals:
-                continue
             start = example.start if found.start_s == example.start_s else round(found.start_s / hop_s)
             stop = example.stop if found.end_s == example.end_s else round(found.end_s / hop_s)
             scores = decoder.scaled(decoder.scorer(shifted(frames, start), stop - start))
             labelled, _ = _best(decoder, step.forms, scores, stop - start)
-            other, form = _best(decoder, rivals, scores, stop - start)
-            if other > labelled > -np.inf:
+            other, form = _best(decoder, model.decodable, scores, stop - start)  # one graph serves every label
+            if form not in step.forms and activity_of[form] == (activity := activity_of[step.forms[0]]):
+                rivals = tuple(rival for rival in model.decodable if activity_of[rival] != activity)
+                other, form = _best(decoder, rivals, scores, stop - start) if rivals else (-np.inf, form)
+            if form not in step.forms and other > labelled > -np.inf:
                 yield {
                     "place": segment.place,
                     "recording": name,
@@ -142,14 +142,15 @@ def _suspects(
 
 def _best(decoder: Decoder, forms: tuple[int, ...], scores: Rows, frames: int) -> tuple[float, int]:
     """The score of the best path through one of ``forms``, without the cost of choosing it, and that form."""
-    compiled = decoder.reader((Step(forms),)).compiled
-    search, block = Search(compiled.graph), max(1, _BACK_POINTERS // compiled.graph.nodes)
-    for start in range(0, frames, block):
-        if start:
-            search.older_than(1)
-        search.advance(scores(start, min(start + block, frames)))
+    reader = decoder.reader((Step(forms),))
     try:
+        graph, nodes = reader.shortlist(scores, frames) or (reader.compiled.graph, None)
+        search, block = Search(graph), max(1, _BACK_POINTERS // graph.nodes)
+        for start in range(0, frames, block):
+            if start:
+                search.older_than(1)
+            search.advance(scores(start, min(start + block, frames)))
         last = search.finish().states[-1]
     except NoPathError:
         return -np.inf, forms[0]
-    return search.score + float(np.log(len(forms))), int(compiled.form[last])
+    return search.score + float(np.log(len(forms))), int(reader.compiled.form[last if nodes is None else nodes[last]])

@@ -61,7 +61,14 @@ class TierReader:
     def _windows(self) -> Windows:
         return Windows(self.compiled.graph)
 
-    def confidences(self, path: Path, best: Path, scores: Rows) -> dict[str, np.ndarray]:
+    def shortlist(self, scores: Rows, frames: int) -> Part | None:
+        """The part of a large vocabulary's graph that matters, if the frames are few enough for one block."""
+        shortlister = self.compiled.shortlister
+        if shortlister and frames <= min(block_frames(self.compiled), shortlister.most_frames):
+            return shortlister.part(scores(0, frames))
+        return None
+
+    def confidences(self, path: Path, best: Path, scores: Rows, shortlist: Part | None = None) -> dict[str, np.ndarray]:
         """For each tier, the posterior at each frame of the label that ``path`` has there.
 
         The blocks of a long recording are pinned, at the ends of their margins, to the graph's ``best`` path.
@@ -73,7 +80,7 @@ class TierReader:
             stop = min(start + block, frames)
             low, high = max(0, start - _MARGIN), min(frames, stop + _MARGIN)
             rows, wanted = scores(low, high), labels[:, path.states[low:high]]
-            graph, nodes = self._contenders(rows, best.states, low, high)
+            graph, nodes = shortlist or self._contenders(rows, best.states, low, high)
             states = np.searchsorted(nodes, best.states[low:high])
             shares = label_posteriors(graph, rows, states, labels[:, nodes[: graph.states]], wanted)
             found[:, start:stop] = shares[:, start - low : stop - low]

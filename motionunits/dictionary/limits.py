@@ -2,7 +2,7 @@
 
 from motionunits.errors import InputError
 
-MAX_FORMS = 5000  # activities and variants; a model counts the successions of each pair, in 200 MB for this many
+MAX_FORMS = 5000  # activities and variants; the table of their successions then takes 200 MB of memory
 MAX_UNITS = 5000
 MAX_PHASES = 1000
 MAX_SLOTS = 100_000  # uses of a unit, in all forms

@@ -1,7 +1,7 @@
 """A recipe: a dataset, a dictionary, settings, a protocol and the systems to compare."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -10,7 +10,9 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_va
 
 from motionunits import plugins
 from motionunits.adaptation.registry import METHODS
+from motionunits.corpus.corpus import Segment
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.spelling import spelt
 from motionunits.errors import InputError, suggest
 from motionunits.features.settings import FeatureSettings
 from motionunits.files.documents import Document
@@ -74,6 +76,7 @@ class RecipeFile(Settings):
     dataset: str | None = None
     options: dict[str, Any] = {}
     dictionary: str | None = None  # without one, each fold drafts its own
+    spell: bool = False  # in place of a draft, a unit for each character of the labels
     protocol: Protocol = Field(default_factory=Protocol)
     systems: dict[str, System | None] = dict.fromkeys(("gmm", "nn", "heh", "tsl"))
     measures: dict[str, dict[str, Any] | None] = {}
@@ -130,7 +133,14 @@ class Recipe:
             raise InputError(place, "the recipe names no dictionary", "Add 'dictionary', or give --dictionary.")
         return find(self.file.dictionary, "dictionary", shipped_dictionaries(), self.folder, place)
 
-    def dictionary(self) -> Dictionary:
+    @property
+    def has_dictionary(self) -> bool:
+        return self.file.dictionary is not None or self.file.spell
+
+    def dictionary(self, labelled: Iterable[Segment] = ()) -> Dictionary:
+        """The one that the recipe names or, with ``spell``, that of these labels."""
+        if self.file.dictionary is None and self.file.spell:
+            return spelt((segment.label for segment in labelled), self.name)
         return Dictionary.load(self.dictionary_path)
 
     def system(self, name: str) -> System:

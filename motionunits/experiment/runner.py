@@ -98,8 +98,8 @@ class Run:
                     raise InputError(f"system {system}", cause, "Add times, or use --systems gmm,nn, which need none.")
                 log.warning("The system %s is left out: %s.", system, cause)
                 continue
-            if recipe.file.dictionary is not None:
-                raise_any(label_problems(corpus.segments, recipe.dictionary()))
+            if recipe.has_dictionary:
+                raise_any(label_problems(corpus.segments, recipe.dictionary(corpus.segments)))
             self.tasks[system] = choose_task(corpus, recipe.file.protocol.decoding, self.data(recipe).duration_s)
             for fold in protocol.folds(corpus, recipe.file.protocol):
                 jobs.setdefault(fold.name, []).append((system, fold))
@@ -156,7 +156,7 @@ class Run:
 
 
 def _warn_of_unseen_activities(trial: Trial) -> None:
-    if trial.recipe.file.dictionary is None:  # a given one may compose them of others' units
+    if not trial.recipe.has_dictionary:  # a given one may compose them of others' units
         unseen = {segment.label for segment in trial.test.segments} - {s.label for s in trial.train.segments}
         if unseen:
             text = "Fold %s: no training subject did %s, so it counts as errors."

@@ -39,6 +39,9 @@ COLUMNS = {
     "flexion_in_swing": ("peak flexion in swing %", ".1f"),
     "seen_accuracy": ("seen activities %", ".1f"),
     "nn_seen_accuracy": ("nn, seen activities %", ".1f"),
+    "seen_label_accuracy": ("seen in training %", ".1f"),
+    "unseen_label_accuracy": ("unseen in training %", ".1f"),
+    "unseen_correct": ("unseen, correct", ""),
     "nn_accuracy": ("nn %", ".1f"),
     "labelled_share": ("labelled %", ".2f"),
     "p_value": ("p", ".3f"),
@@ -191,7 +194,9 @@ def protocol_lines(results: Mapping[str, Any]) -> Iterator[str]:
     }
     yield f"Split: {splits[protocol['split']]}."
     yield results["decoding_note"]
-    if results["configuration"]["dictionary"] is None:
+    if results["configuration"]["dictionary"] is None and results["configuration"].get("spell"):
+        yield "The dictionary was spelt from the corpus's list of labels, with a unit for each character."
+    elif results["configuration"]["dictionary"] is None:
         yield "No dictionary was given, so each fold drafted one from its training subjects."
 
 

@@ -39,7 +39,7 @@ class Shortlister:
         emission = np.zeros(states, np.uint32)
         emission[alike] = graph.emission
         weight = _greatest(graph.weight, merged_arc, len(pairs))
-        self._merged = emission, *_in_rows(*np.divmod(pairs, nodes), weight, states)
+        self._merged = emission, *_in_rows(pairs // nodes, pairs % nodes, weight, states)
         self._final = _greatest(graph.final, alike, states)
         self.most_frames = _MOST_CELLS // nodes
 
@@ -104,7 +104,9 @@ def _greatest(values: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
     return greatest
 
 
-def _in_rows(source: np.ndarray, target: np.ndarray, weight: np.ndarray, states: int) -> tuple[np.ndarray, ...]:
+def _in_rows(
+    source: np.ndarray, target: np.ndarray, weight: np.ndarray, states: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The weights of staying in each state and of going to the next; and the other arcs, last source first."""
     in_row = (target < states) & (target >= source) & (target <= source + 1)
     steps = np.full((2, states), -np.inf)
@@ -198,7 +200,7 @@ def _follow(
         now, then, number, junction, last_junction = bounds[t], bounds[t + 1], 0, nodes, 0
         while number < count or junction <= last_junction:  # the living states, and then the junctions in order
             if number < count:
-                node, so_far = np.int64(living[number]), weights[number]
+                node, so_far = int(np.int64(living[number])), weights[number]
                 number += 1
             else:
                 node, so_far = junction, entering[junction]
@@ -213,7 +215,10 @@ def _follow(
                     has_pruned |= hope > -np.inf
                 elif value > entering[to] and hope > -np.inf:
                     if to >= states:
-                        junction, last_junction = min(junction, np.int64(to)), max(last_junction, np.int64(to))
+                        junction, last_junction = (
+                            min(junction, int(np.int64(to))),
+                            max(last_junction, int(np.int64(to))),
+                        )
                     elif entering[to] == -np.inf:
                         entered[waiting] = to
                         waiting += 1

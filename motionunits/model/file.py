@@ -62,7 +62,7 @@ def save_model(model: Model, path: Path) -> None:
     parts = {
         "normaliser": front_end.normaliser._asdict(),
         "projection": front_end.projection._asdict() if front_end.projection else {},
-        "graph": {"stay": model.stay, "occupancy": model.occupancy, "successions": model.successions},
+        "graph": {"stay": model.stay, "occupancy": model.occupancy, "successions": _narrowed(model.successions)},
         "gmm": model.gmm.to_arrays(),
         "network": model.network.to_arrays() if model.network else {},
         "companion": model.companion.to_arrays() if model.companion else {},
@@ -76,6 +76,11 @@ def save_model(model: Model, path: Path) -> None:
         header["orientation"] = model.orientation.to_list()
         parts["orientation"] = model.orientation.to_arrays()
     write_archive(path, header, {f"{part}/{name}": a for part, own in parts.items() for name, a in own.items()})
+
+
+def _narrowed(counts: np.ndarray) -> np.ndarray:
+    """In the smallest type that holds them, since there is one for each pair of activities."""
+    return counts.astype(np.min_scalar_type(int(counts.max())))
 
 
 def load_model(path: Path) -> Model:

@@ -10,6 +10,7 @@ from motionunits.alignments.interval import Interval
 from motionunits.decoding.decoder import Decoder, examples_to_decode
 from motionunits.decoding.examples import Example
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.spelling import is_spelt
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.evaluation.objective import Tallies, tally
 from motionunits.evaluation.scoring import score
@@ -31,6 +32,7 @@ R = TypeVar("R")
 
 FOLDS = 3  # and so the fewest subjects
 MOST_FRAMES = 300_000  # a larger corpus is thinned
+_MOST_SPELT_FRAMES = 100_000  # a few units need fewer, and each frame is decoded against a whole vocabulary
 TRIAL_STEPS = 500  # of a network that is only tried
 
 
@@ -92,7 +94,8 @@ class CrossValidation:
     def __init__(self, extracted: Extracted, dictionary: Dictionary, fit: Fit) -> None:
         labelled = extracted.corpus.select(recordings={segment.recording for segment in extracted.corpus.segments})
         self.isolated = evidence_of_sessions(labelled, extracted.durations.__getitem__) is None
-        self.extracted, self.dictionary = thinned(extracted, MOST_FRAMES, bool(dictionary.filler)), dictionary
+        most_frames = min(MOST_FRAMES, _MOST_SPELT_FRAMES) if is_spelt(dictionary) else MOST_FRAMES
+        self.extracted, self.dictionary = thinned(extracted, most_frames, bool(dictionary.filler)), dictionary
         self.folds = k_fold(self.extracted.corpus.subjects, FOLDS)
         self._fit, self._cache = fit, Cache()
 

@@ -22,6 +22,8 @@ from motionunits.training.flat_start.references import References, spread
 from motionunits.training.flat_start.seeds import FlatStart, Seeds
 
 _RECUTS = 3
+_SHORT_STRING = 12  # labels: an even cut drifts with the root of their number, and must stay within about one of them
+_TIGHT = 4  # frames to a state, up to which a path has little room to stray from an even cut
 
 
 class TrainingSet:
@@ -52,16 +54,37 @@ class TrainingSet:
         """The seeds, and a guess for each example.
 
         Order-only examples are first cut into their activities by a model with one state per activity, and then cut
-        again by each model that the previous cuts lead to.
+        again by each model that the previous cuts lead to. Short strings of brief units need none of that.
         """
         if all(len(example.transcript) == 1 for example in self.examples):
             return self._seeded(list(enumerate(self.examples)), seed)
+        if even := self._even_guesses():
+            return Seeds(), even
         parts = self.coarse_parts()
         for _ in range(_RECUTS):
             parts = self._cut(
                 self.compiler, self._seeded(parts, seed)[1], GmmSettings(gaussians=1, method="baum-welch")
             )
         return self._seeded(parts, seed)
+
+    def _even_guesses(self) -> list[np.ndarray | None]:
+        """An equal share of its frames for each state, if examples are like words labelled letter by letter."""
+        inventory, forms = self.compiler.inventory, self.compiler.inventory.dictionary.forms
+        steps = [step for example in self.examples for step in example.transcript]
+        is_plain = all(len(step.forms) == 1 and not step.optional and not forms[step.forms[0]].cyclic for step in steps)
+        if (
+            not is_plain
+            or self.extracted.corpus.phases
+            or max(len(e.transcript) for e in self.examples) > _SHORT_STRING
+        ):
+            return []
+        chains = [
+            inventory.chain(slot for step in example.transcript for slot in forms[step.forms[0]].slots)
+            for example in self.examples
+        ]
+        if sum(map(len, self.examples)) > _TIGHT * sum(map(len, chains)):
+            return []
+        return [spread(chain, len(example)) for chain, example in zip(chains, self.examples, strict=True)]
 
     def coarse_parts(self) -> list[tuple[int, Example]]:
         """Each example's stretches of one activity, with its position, by a model with one state per activity."""

@@ -1,5 +1,7 @@
 """Small trees in the layouts of datasets that tests cannot have, with what was put into them."""
 
+import struct
+
 import numpy as np
 from scipy.io import savemat
 
@@ -87,3 +89,9 @@ def pamap2(root):
     for subject in (101, 102, 104, 105, 106, 107, 108):
         values = np.vstack([movement(rng, code, np.arange(300) / 50, 51) for code in order])
         write(root / f"Protocol/subject{subject}.dat", pamap2_table(np.repeat(order, 300), values), separator=" ")
+
+
+def htk(path, samples):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    header = struct.pack(">iihh", len(samples), 1, 4 * samples.shape[1], 9)
+    path.write_bytes(header + struct.pack(f">{samples.size}f", *samples.ravel()))

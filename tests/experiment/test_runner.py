@@ -161,7 +161,7 @@ def test_usage_errors(run, more, said):
 def test_every_system_of_a_shipped_recipe_is_valid(name):
     recipe = Recipe.load(name)
     for system in recipe.file.systems:
-        assert recipe.changed(recipe.system(system).set, system).dictionary().activities
+        assert recipe.changed(recipe.system(system).set, system).dictionary([Segment("r", None, None, "GO")]).activities
     assert all(set(table.systems or ()) <= set(recipe.file.systems) for table in recipe.file.tables)
     assert (recipe.folder / "README.md").exists() and (recipe.folder / "run.sh").exists()
 

@@ -51,8 +51,8 @@ def test_extends_goes_16_files_deep(tmp_path):
 @pytest.mark.parametrize(
     ("data", "said"),
     [
-        ({"activities": many(1001, ONE)}, "1,000 activities"),
-        ({"activities": {"a": ONE | {"variants": many(1001, {})}}}, "1,000 activities and variants"),
+        ({"activities": many(5001, ONE)}, "5,000 activities"),
+        ({"activities": {"a": ONE | {"variants": many(5001, {})}}}, "5,000 activities and variants"),
         ({"activities": {"a": {"units": ["a"] * 200, "variants": many(600, {})}}}, "100,000 uses"),
         ({"activities": {"a": {"units": ["a"] * 1000}} | many(300, {"like": "a"})}, "200,000 values copied"),
         ({"activities": {"a": {"units": list(many(5001, None))}}}, "5,000 units"),
@@ -78,7 +78,7 @@ def test_a_dictionary_beyond_reason(data, said):
 def test_a_graph_beyond_reason(data, said):
     inventory, count = Inventory(Dictionary.from_dict(data)), len(data["activities"])
     with pytest.raises(InputError, match=f"{said}, over the limit"):
-        Compiler(inventory, 0.01).loop(range(count), np.ones((count + 1, count)), np.ones(2) / 2, DecodingSettings())
+        Compiler(inventory, 0.005).loop(range(count), np.ones((count + 1, count)), np.ones(2) / 2, DecodingSettings())
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ MEASURES = (
     "curve",
     "phases",
     "latency",
+    "unseen",
 )
 
 

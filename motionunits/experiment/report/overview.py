@@ -88,7 +88,9 @@ def _task(findings: Findings) -> str:
 
 
 def _knowledge(findings: Findings) -> str:
-    if findings.results["configuration"]["dictionary"] is None:
+    if findings.recipe.file.dictionary is None and findings.recipe.file.spell:
+        text = "The list of activities was given, and each was spelt with a unit for each character (the dictionary)."
+    elif findings.results["configuration"]["dictionary"] is None:
         text = "The list of activities and their parts (the dictionary) was drafted from the training wearers alone."
     else:
         text = "The list of activities and their parts (the dictionary) was given."

@@ -45,9 +45,9 @@ class Trial:
 
     @cached_property
     def dictionary(self) -> Dictionary:
-        """The recipe's, or a draft from the training subjects alone."""
-        if self.recipe.file.dictionary is not None:
-            return self.recipe.dictionary()
+        """The recipe's, or a draft from the training subjects alone. A spelt one lists the held-out words too."""
+        if self.recipe.has_dictionary:
+            return self.recipe.dictionary([*self.train.segments, *self.held_out.segments])
         name = key("gmm", "draft", self.recipe.name, key_of(self.train))
         self.cache.get(name, lambda: draft(self.train, self.recipe.name), _DRAFT)
         return Dictionary.load(self.cache.path(name + _DRAFT.suffix))

@@ -112,7 +112,11 @@ class FlatStart:
         )
         places = np.concatenate([before, np.tile(body, form.repeat[0]), after])
         guesses = {at: spread(places, len(self.examples[at])) for at in positions}
-        if len(body) > 1 and not self._is_spelt and (long := [at for at in positions if len(self.examples[at]) >= len(places)]):
+        if (
+            len(body) > 1
+            and not self._is_spelt
+            and (long := [at for at in positions if len(self.examples[at]) >= len(places)])
+        ):
             realigned = realign(self._centred(long), Graph.row(places), [guesses[at] for at in long], [body], self.rng)
             guesses |= dict(zip(long, realigned, strict=True))
         self.seeds.labels |= {at: states[guess] for at, guess in guesses.items()}
