@@ -68,4 +68,4 @@ def test_the_loop_keeps_its_grammar_across_the_filler_and_its_minimum_durations(
 
 def test_a_huge_graph_is_refused():
     with pytest.raises(InputError, match="over the limit"):
-        compiler_of({"x": {"cycle": ["a", "b", "c"], "repeat": 1000}}, states=100)
+        compiler_of({"x": {"cycle": ["a", "b", "c"] * 2, "repeat": 1000}}, states=100)
