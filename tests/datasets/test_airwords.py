@@ -58,3 +58,10 @@ def test_the_recipe_recognises_words_that_nobody_trained_and_letters_with_no_voc
         dictionary = Recognizer.load(tmp_path / f"out/systems/{system}/test.model").dictionary
         for letter, strokes in letters.STROKES.items():
             assert 0 <= strokes * letters.STROKE_S / 0.125 - dictionary.states(letter) < 1.25
+
+
+def test_train_borrows_the_spelling_of_the_recipe(cli, tmp_path):
+    letters.corpus(letters.WORDS[:30]).save(tmp_path / "corpus")
+    cli("train", tmp_path / "corpus", "--recipe", "airwords", "--emission", "gmm", "--out", tmp_path / "model")
+    dictionary = Recognizer.load(tmp_path / "model").dictionary
+    assert list(dictionary.units) == list(letters.STROKES) and dictionary.states("E") > 2 * dictionary.states("A")
