@@ -1,11 +1,11 @@
 import json
 
+import letters
 import numpy as np
 import pytest
 
 from motionunits import InputError, Recognizer
 from motionunits.datasets.registry import prepare
-from tests import letters
 
 from . import trees
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import letters
 import numpy as np
 import pytest
 
@@ -17,7 +18,6 @@ from motionunits.graphs.settings import DecodingSettings
 from motionunits.graphs.successions import loop_beam
 from motionunits.hmm.search import NoPathError, posteriors, viterbi
 from motionunits.hmm.shortlist import MARGIN
-from tests import letters
 
 UNSURE = {"decoding.acoustic_scale": 0.01, "decoding.insertion_penalty": 1}
 
