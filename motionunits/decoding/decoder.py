@@ -20,7 +20,7 @@ from motionunits.features.rows import Rows, collected, shifted
 from motionunits.graphs.compiler import Compiled, Transcript
 from motionunits.hmm.band import checkpointed_viterbi
 from motionunits.hmm.long_transcripts import search_long
-from motionunits.hmm.search import Path, Search
+from motionunits.hmm.search import Path, Search, viterbi
 from motionunits.model.model import Model
 from motionunits.model.validation import Calibration
 
@@ -39,9 +39,7 @@ class Decoder:
         self.retimer = Retimer(model)
 
     def _reader(self, transcript: Transcript) -> TierReader:
-        model = self.model
-        compiled = model.compiler.sequence(transcript).with_durations(model.stay) if transcript else model.loop
-        return TierReader(compiled, model)
+        return TierReader(self.model.graph_of(transcript), self.model)
 
     def scorer(self, frames: Rows, count: int) -> Rows:
         """The emissions' scores for any stretch of so many ``frames``."""
@@ -63,6 +61,8 @@ class Decoder:
         """The best path, found block by block so that memory does not grow with a long recording."""
         if compiled.steps and (band := band_states(compiled)):
             return search_long(compiled.graph, compiled.steps, scores, frames, band)
+        if (shortlister := compiled.shortlister) and (path := shortlister.best_path(scores, frames, beam < np.inf)):
+            return path
         if compiled.graph.nodes > _MOST_NODES:
             return checkpointed_viterbi(compiled.graph, scores, frames)
         search, block, parts = Search(compiled.graph, beam), block_frames(compiled), []
@@ -75,14 +75,17 @@ class Decoder:
     def intervals(self, example: Example, scores: Rows, frames: Rows | None = None) -> Columns:
         """All tiers of an example or, without its ``frames``, the activity tier alone with no confidence."""
         reader, scaled = self.reader(example.transcript), self.scaled(scores)
-        first = self.search(
-            reader.compiled, scaled, len(example), np.inf if example.transcript else self.model.loop_beam
-        )
+        if shortlist := reader.shortlist(scaled, len(example)):  # found once, for the path and its confidences
+            within, _ = viterbi(shortlist.graph, scaled(0, len(example)))
+            first = Path(shortlist.nodes[within.states].astype(np.int32), within.entered)
+        else:
+            beam = np.inf if example.transcript else self.model.loop_beam
+            first = self.search(reader.compiled, scaled, len(example), beam)
         if frames is None:
             return reader.intervals(example, first, {"activity": np.ones(len(example))})
         width = self.model.front_end.width
         path, idle = self.retimer(reader.compiled, first, lambda start, stop: frames(start, stop)[:, :width], scores)
-        intervals = reader.intervals(example, path, reader.confidences(path, first, scaled), idle)
+        intervals = reader.intervals(example, path, reader.confidences(path, first, scaled, shortlist), idle)
         if self.calibration:
             bouts = list(intervals[intervals.tier == "activity"])  # they come first
             evidence = bout_evidence(self.model, example, bouts, scores, self.model.validation.usual_s)

@@ -67,7 +67,8 @@ def _taught(model: Model, aligned: AlignedFrames, extracted: Extracted) -> tuple
     steps = -(-steps // 2) if is_tcn else steps  # with Muon, it learns as much in those
     chunks, module = Chunks(aligned, extracted, front_end.unpinned(), start, model.settings), trainer.network(start)
     draw: Draw = chunks.sampler(steps)
-    if model.settings.augmentation.rotation_deg and (oriented := _oriented_columns(front_end)).any():
+    oriented = _oriented_columns(front_end)
+    if start.is_temporal and model.settings.augmentation.rotation_deg and oriented.any():
         draw = _hiding(oriented, draw)
     matrices = [module.generator.weight(depth) for depth in range(len(start.generator))] if is_tcn else []
     network = trainer.teach("Training the network", module, [Lesson(draw, 1, loss)], steps, orthogonal=matrices)

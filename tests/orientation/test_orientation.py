@@ -188,7 +188,9 @@ def test_loose_clips_are_pooled_where_the_user_says_that_they_are_one_wearers(mo
     caplog.clear()
     adapted = model.adapt(loose, TRAINING, method="bn")
     assert len(said(caplog)) == 1
-    adapted.ask(loose)
+    adapted.ask(loose)  # it remembers the turn
+    assert len(said(caplog)) == 1
+    model.ask(loose)
     assert len(said(caplog)) == 2
 
 

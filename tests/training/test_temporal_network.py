@@ -67,7 +67,7 @@ def test_it_is_the_default_and_decodes_without_torch(model, source, tmp_path):
 
 @pytest.mark.parametrize("lda", [None, {"dimensions": 2}])
 def test_a_stream_decides_as_decoding_does(source, lda):
-    model = trained(source, **{"features.lda": lda, "network.steps": 20, "decoding.insertion_penalty": 0})
+    model = trained(source, **{"features.lda": lda, "network.steps": 40, "decoding.insertion_penalty": 0})
     signal = wrists.sessions(["new"], 1, rounds=1).recordings["new"].source
     signal, stream = replace(signal, samples=signal.samples[:-1]), model.stream(None)
     updates = [stream.push(chunk) for chunk in np.split(signal.samples, [1, 2, 9, 10, 300])] + [stream.close()]
