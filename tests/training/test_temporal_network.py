@@ -67,7 +67,7 @@ def test_it_is_the_default_and_decodes_without_torch(model, source, tmp_path):
 
 @pytest.mark.parametrize("lda", [None, {"dimensions": 2}])
 def test_a_stream_decides_as_decoding_does(source, lda):
-    model = trained(source, **{"features.lda": lda, "network.steps": 20, "decoding.insertion_penalty": 0})
+    model = trained(source, **{"features.lda": lda, "network.steps": 40, "decoding.insertion_penalty": 0})
     signal = wrists.sessions(["new"], 1, rounds=1).recordings["new"].source
     signal, stream = replace(signal, samples=signal.samples[:-1]), model.stream(None)
     updates = [stream.push(chunk) for chunk in np.split(signal.samples, [1, 2, 9, 10, 300])] + [stream.close()]
@@ -79,6 +79,15 @@ def test_a_stream_decides_as_decoding_does(source, lda):
 def test_a_tilt_that_no_quarter_turn_mends_costs_little(model, axis):
     tilted = wrists.sessions(["new"], 1, worn=lambda _: Rotation.from_rotvec(45 * np.array(axis), degrees=True))
     assert accuracy(model.with_settings({"sensors.reorient": False}), tilted) > 0.9
+
+
+def test_the_companion_has_half_of_the_say_and_can_be_left_out(model, source):
+    frames = export.frames(model, wrists.sessions(["new"], 1))["new"]
+    parts, width = model._model, model.describe()["features"]
+    apart = parts.network.scores(frames), parts.companion.scores(frames[:, :width].copy())
+    np.testing.assert_allclose(parts.emission.scores(frames), np.mean(apart, axis=0), atol=1e-5)
+    assert accuracy(Recognizer(parts.companion_alone), wrists.sessions(["new"], 1)) > 0.9
+    assert trained(source, **{"network.companion": False, "network.steps": 2})._model.companion is None
 
 
 def test_subjects_who_wear_it_any_way_round_train_a_model_for_any_way(tmp_path, caplog):
