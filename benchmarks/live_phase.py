@@ -18,7 +18,8 @@ from motionunits.alignments.structure import read_bouts
 from motionunits.datasets import gaitdata, watch
 
 SETTINGS = {"search": False, "network.lookahead_s": 0}
-LAGS_S = (0, 0.2, 1)  # with none, the final decisions are the current ones
+STEADY = 0.1
+LAGS_S = (0, 1)  # with none, the final decisions are the current ones
 
 
 def trained(corpus: mu.Corpus, dictionary: str, subjects: Sequence[str], kept: Path | None) -> mu.Recognizer:
@@ -55,29 +56,37 @@ def rms(errors: np.ndarray) -> float:
     return float(np.sqrt(np.mean(np.square(errors))))
 
 
-def whole_cycles(model: mu.Recognizer, corpus: mu.Corpus) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
+def whole_cycles(alignment: mu.Alignment, dictionary: mu.Dictionary) -> list[dict[str, np.ndarray]]:
     """The start and end of the offline alignment's whole cycles: those that are plausible, and all."""
     plausible, every = defaultdict(list), defaultdict(list)
-    for bout in read_bouts(model.align(corpus), model.dictionary):
+    for bout in read_bouts(alignment, dictionary):
         for cycle in (cycle for cycle in bout.cycles if not cycle.partial):
             for found in (every,) if cycle.implausible else (every, plausible):
                 found[bout.interval.recording].append((cycle.interval.start_s, cycle.interval.end_s))
-    return tuple({name: np.reshape(found[name], (-1, 2)) for name in corpus.recordings} for found in (plausible, every))
+    return [{name: np.reshape(found[name], (-1, 2)) for name in alignment.recordings} for found in (plausible, every)]
+
+
+def steady(cycles: np.ndarray) -> np.ndarray:
+    """Those that last about as long as the recording's median cycle."""
+    lengths = cycles[:, 1] - cycles[:, 0]
+    return cycles[np.abs(lengths / np.median(lengths) - 1) < STEADY] if len(cycles) else cycles
 
 
 def against_offline(model: mu.Recognizer, corpus: mu.Corpus) -> Iterator[str]:
-    yield "Delay, s | RMS, % | Median, % | Mean wearer's RMS | Worst wearer's | With implausible cycles | Counts within 1, %"
-    plausible, every = whole_cycles(model, corpus)
-    counts = [cycle.recording for cycle in model.align(corpus).tier("cycle")]
+    yield "Delay, s | RMS | Median | Mean wearer | Worst wearer | Steady cycles | All cycles | Counts within 1, %"
+    alignment = model.align(corpus)
+    plausible, every = whole_cycles(alignment, model.dictionary)
+    counts = [cycle.recording for cycle in alignment.tier("cycle")]
     for lag_s in LAGS_S:
-        by_wearer, with_all, near = defaultdict(list), [], []
+        by_wearer, in_steady, in_all, near = defaultdict(list), [], [], []
         for name, recording in corpus.recordings.items():
             decisions = streamed(model, recording, lag_s)
             by_wearer[recording.subject].extend(phase_errors(decisions, plausible[name]))
-            with_all.extend(phase_errors(decisions, every[name]))
+            in_steady.extend(phase_errors(decisions, steady(plausible[name])))
+            in_all.extend(phase_errors(decisions, every[name]))
             near.append(abs(max(decision.cycle_count or 0 for decision in decisions) - counts.count(name)) <= 1)
         errors, wearers = np.concatenate(list(by_wearer.values())), list(map(rms, by_wearer.values()))
-        figures = rms(errors), np.median(np.abs(errors)), np.mean(wearers), max(wearers), rms(with_all)
+        figures = rms(errors), np.median(np.abs(errors)), np.mean(wearers), max(wearers), rms(in_steady), rms(in_all)
         cells = [f"{model.stream(lag_s).delay_s['total']:g}", *(f"{figure:.1f}" for figure in figures)]
         yield " | ".join([*cells, f"{100 * np.mean(near):.0f}"])
 
@@ -103,7 +112,7 @@ def on_mocap(data: Path, kept: Path | None) -> Iterator[str]:
     for test, other in (("left", "right"), ("right", "left")):
         model = trained(corpus, "gait", [other], kept and kept.with_suffix(f".{other}.model"))
         truth = true_strides(data, test)
-        for lag_s in LAGS_S[::2]:
+        for lag_s in LAGS_S:
             decisions = streamed(model, corpus.recordings[test], lag_s)
             errors = phase_errors(decisions, truth)
             events = [event_errors_ms(decisions, name, truth[:, at]) for name, at in (("heel strike", 2), ("toe-off", 1))]

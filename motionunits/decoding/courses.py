@@ -56,6 +56,12 @@ def places_of(model: Model) -> np.ndarray:
     return places
 
 
+def samples_looked_back(courses: dict[int, Course], hop: int) -> int:
+    """How far before a hop a search for an event may read: a cycle before a boundary that has waited its longest."""
+    rules = [mark.rule for course in courses.values() for mark in course.marks if mark.rule]
+    return max((rule.period + 2 * rule.reach + hop for rule in rules), default=0)
+
+
 def _course(model: Model, form: Form) -> Course:
     inventory, hop_s = model.inventory, model.front_end.hop_s
     sizes = [len(inventory.states(slot.unit)) for slot in form.slots]

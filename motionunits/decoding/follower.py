@@ -40,7 +40,8 @@ class Follower:
         A bout goes on after a break of less than a cycle, as when the best path wavers between two activities.
         """
         cycle, begun, missed = self.course.cycle, [], frame - self.seen
-        if missed > self.period if missed else begins:
+        starts_over = self.place not in cycle and 2 * (self.place - place) > len(self.usual)
+        if starts_over or (missed > self.period if missed else begins):
             self.restart()
         self.seen = frame + 1
         if place != self.place and (place not in cycle or self.place not in cycle):
@@ -99,7 +100,8 @@ class Follower:
     def _enter(self, place: int) -> list[int]:
         """Come to a place otherwise than round the cycle. A cycle that is entered anywhere is cut in mid-place."""
         cycle = self.course.cycle
-        is_cut, passed = place in cycle and self.course.enters_anywhere, range(self.furthest + 1, place + 1)
+        is_cut = place in cycle and self.course.enters_anywhere
+        passed = range(self.furthest + 1 if self.furthest >= 0 else place, place + 1)  # none before it was recognised
         begun = [at for at in passed if (not is_cut if at == place else at not in cycle and self.usual[at])]
         self.count += self.furthest < cycle.start and place in cycle and place == self._middle
         self.spent[place] = max(0.0, self.usual[place] - 1) / 2 if is_cut else 0.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motionunits.decoding.courses import Course, Rule, courses_of, places_of
+from motionunits.decoding.courses import Course, Rule, courses_of, places_of, samples_looked_back
 from motionunits.decoding.follower import Follower
 from motionunits.model.model import Model
 from motionunits.signals.events import CLEAR, event_of_extreme, events_of_lobes, is_extreme, nearest, upright
@@ -39,8 +39,7 @@ class LiveCycles:
         self._forms, self._places = model.loop.form, places_of(model)
         self._current, self._final = _Track(courses), _Track(courses)
         self._latest = Progress(None, None, {})
-        rules = [mark.rule for course in courses.values() for mark in course.marks if mark.rule]
-        self._looks_back = max((rule.period + 2 * rule.reach + self._hop for rule in rules), default=0)
+        self._looks_back = samples_looked_back(courses, self._hop)
         self._samples = np.empty((0, len(model.front_end.extractor.channels)), np.float32)
         self._forgotten = 0  # the samples before those
 

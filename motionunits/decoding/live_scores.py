@@ -59,6 +59,7 @@ class LiveScores:
         self._none = np.empty((0, model.inventory.size), np.float32)
         self._waiting = [self._none] * len(self._chains)  # scores that a slower chain has yet to match
         self.frames_ahead = self._projection.ahead + max(chain.ahead for chain in self._chains)
+        self.all_samples_ahead = self.samples_ahead + self.frames_ahead * front_end.extractor.hop
 
     def feed(self, samples: np.ndarray, last: bool) -> np.ndarray:
         """The scores of the hops that these samples complete."""

@@ -157,7 +157,7 @@ class _Stretch:
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
         self.scores = LiveScores(model)
-        self._cycles = LiveCycles(model, self.scores.samples_ahead + self.scores.frames_ahead * self._hop)
+        self._cycles = LiveCycles(model, self.scores.all_samples_ahead)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 

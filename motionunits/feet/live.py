@@ -60,10 +60,9 @@ class LiveMounting:
             return
         remount = correction(self._frame, mounting)
         matrix = np.reshape(remount.matrix, (3, 3))
-        is_first = not self._agreeing
         self._agreeing = self._agreeing + 1 if _is_negligible(matrix @ self._latest.T) else 1
         self._latest = matrix
-        if is_first or self._agreeing > 1:  # a turn of the walker may mislead one look
+        if self._agreeing > 1:  # the first step, or a turn, may mislead one look
             self._remount = None if _is_negligible(matrix) and set(remount.gains) == {1} else remount
         if self._remount and self._agreeing == _AGREEING_LOOKS:
             log.info("stream: the strides show another mounting than that of training, which is corrected from now on.")

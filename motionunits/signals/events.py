@@ -5,7 +5,7 @@ import numpy as np
 CLEAR = 0.2  # of the usual height, below which a lobe is no event
 
 _AROUND_PEAK = ("peak", "rise", "peak-end", "trough-before-peak")
-_PAST_A_PEAK = 0.7  # of its height
+PAST_A_PEAK = 0.7  # of its height
 
 
 def is_extreme(at: str) -> bool:
@@ -13,9 +13,13 @@ def is_extreme(at: str) -> bool:
     return at in ("peak", "trough")
 
 
+def sign_of(at: str) -> int:
+    return 1 if at in _AROUND_PEAK else -1
+
+
 def upright(wave: np.ndarray, at: str, level: float) -> np.ndarray:
     """``wave`` above its level, and upside down if the event belongs to a trough. The other functions take this."""
-    return (wave.astype(float) - level) * (1 if at in _AROUND_PEAK else -1)
+    return (wave.astype(float) - level) * sign_of(at)
 
 
 def lobes(wave: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +100,7 @@ def _trough_before(wave: np.ndarray, start: int, height: float) -> float | None:
     for sample in range(start - 1, -1, -1):
         if wave[sample] < wave[lowest]:
             lowest = sample
-        elif wave[lowest] < -CLEAR * height / 2 and wave[sample] > _PAST_A_PEAK * wave[lowest]:
+        elif wave[lowest] < -CLEAR * height / 2 and wave[sample] > PAST_A_PEAK * wave[lowest]:
             return _vertex(wave, lowest)
         elif wave[sample] > CLEAR * height:
             break

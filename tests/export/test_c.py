@@ -114,7 +114,10 @@ def agree(device, cli, monkeypatch):
     def check(folder, lines, *flags):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text_of(lines))))
         expected = events(cli("stream", folder / "the.model", *flags).out)
-        assert events(device.run(["./stream", *flags], folder, text_of(lines)).decode("ascii")) == expected
+        written = events(device.run(["./stream", *flags], folder, text_of(lines)).decode("ascii"))
+        phases = [[event.pop("cycle_phase", None) for event in each] for each in (written, expected)]
+        assert written == expected
+        assert phases[0] == pytest.approx(phases[1], abs=2e-4)  # C has single precision
         return expected
 
     return check

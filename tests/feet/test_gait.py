@@ -105,10 +105,11 @@ def test_it_says_which_axis_is_the_pitch(model):
 
 
 @pytest.mark.parametrize("is_turned", [False, True])
-def test_a_stream_works_as_worn_in_training_and_warns_otherwise(model, is_turned, caplog):
+def test_a_stream_says_if_it_corrects_the_mounting(model, is_turned, caplog):
     own = legs.walk(5)
+    caplog.set_level(logging.INFO, "motionunits")
     final = model.stream(lag_s=0.2).push(own.samples * ([-1, -1, 1] * 2 if is_turned else 1)).final
-    assert ("pitch axis" in warnings(caplog)) == is_turned
+    assert ("another mounting" in caplog.text) == is_turned and not warnings(caplog)
     if not is_turned:
         assert sum("Sw" in b.unit and "St" in a.unit for a, b in pairwise(final)) == len(own.toe_offs)
 

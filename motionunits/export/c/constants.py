@@ -11,6 +11,7 @@ from motionunits.decoding.stream import Stream
 from motionunits.emissions.neural import LOWEST_LOGIT
 from motionunits.errors import InputError, Problem, raise_any
 from motionunits.export.c import emissions, front_end
+from motionunits.export.c.cycles import add_cycles
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of, string, unsigned
 from motionunits.export.c.stages import add_stages, stages_of
@@ -75,17 +76,18 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
+    cycles = add_cycles(source, model, lag)
     work = max(cost.work for cost in costs.values())
     source.header.append("\n/* Floats of working memory, which the stages take in turn */")
     source.define(work=work)
 
     arrays = most_inputs * size_of(types["input"]) + (lag + 1) * graph.nodes * size_of(types["choice"])
-    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + arrays) // 8)
+    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + cycles.ram_bytes + arrays) // 8)
     if ram > _MOST_RAM_BYTES:
         raise InputError("lag_s", f"a lag of {lag_s:g} s needs {ram // 2**20:,} MB of RAM", "Give a shorter one.")
     footprint = {
         "weights": "int8" if int8 else "float32",
-        "flash_bytes": source.flash_bytes + _code_bytes(model),
+        "flash_bytes": source.flash_bytes + _code_bytes(model) + cycles.code_bytes,
         "constant_bytes": source.flash_bytes,
         "ram_bytes": ram,
         "operations_per_step": sum(cost.operations for cost in costs.values()),

@@ -17,11 +17,18 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "mu_cycles.h"
 #include "mu_model.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/* An event that the dictionary names, such as a heel strike. */
+typedef struct {
+    const char *name;
+    float offset; /* in samples, from the `start` of the decision that tells of it. It is mostly below 0. */
+} mu_event;
 
 /* What the wearer does during one hop. Samples are counted from mu_init, and names are UTF-8. */
 typedef struct {
@@ -29,6 +36,10 @@ typedef struct {
     const char *activity; /* NULL for the filler */
     const char *unit;
     bool begins; /* a new activity */
+    float cycle_phase;   /* from 0 at the cycle's anchor to 1, at the middle of the hop; -1 outside a cycle */
+    int32_t cycle_count; /* the cycles of this bout so far, each from its middle on; -1 if the activity has none */
+    int32_t event_count; /* of the events that have been found since the last decision of this kind */
+    mu_event events[MU_MOST_EVENTS];
 } mu_decision;
 
 /* The order of a sample's values, and their units. A unit is "" if the training data stated none. */
@@ -62,6 +73,9 @@ typedef struct {
     mu_ring sample_ring, feature_ring, stage_rings[MU_STAGES];
 #if MU_SENSORS
     mu_upright upright[MU_SENSORS];
+#endif
+#if MU_COURSES
+    mu_cycles cycles;
 #endif
     float samples[MU_SAMPLE_ROWS * MU_CHANNELS];
     float features[MU_FEATURE_ROWS * (MU_FEATURES + MU_POINTS * MU_WAVES)];

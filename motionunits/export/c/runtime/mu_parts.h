@@ -142,6 +142,31 @@ extern const mu_label mu_state_emission[MU_STATES], mu_state_form[MU_STATES];
 extern const mu_form mu_forms[MU_FORMS];
 extern const char *const mu_emission_unit[MU_EMISSIONS];
 
+/* Cycles and events. A place is one state of one of a form's units, and a course is a form's places in a row. */
+
+typedef struct {
+    int32_t first_place, places;     /* among those of all courses */
+    int32_t cycle_start, cycle_stop; /* among its own; both are 0 if it has no cycle */
+    int32_t enters_anywhere;
+} mu_course;
+
+enum { MU_NO_RULE, MU_EXTREME, MU_LOBE_START, MU_LOBE_END, MU_BEFORE_LOBE };
+
+/* An event happens as a place begins. A rule finds it in sign * (wave - level), within `reach` samples of there. */
+typedef struct {
+    int32_t course, place, name;
+    int32_t at, wave, period, reach;
+    float sign, level;
+} mu_mark;
+
+extern const mu_course mu_courses[];
+extern const int32_t mu_form_course[MU_FORMS]; /* or -1 */
+extern const mu_place mu_state_place[MU_STATES];
+extern const float mu_usual_hops[]; /* of each place, or 0 if it is optional */
+extern const mu_mark mu_marks[];
+extern const char *const mu_event_names[];
+extern const float mu_event_weights[]; /* of the channels, in each wave */
+
 /* The parts. */
 
 /* Normalised features and waveform of the samples in the ring. Call it once for each hop. */
@@ -163,5 +188,15 @@ void mu_search(mu_stream *stream);
 
 /* The best path's state so many frames before the newest, and whether it came there from a junction. */
 int32_t mu_trace(const mu_stream *stream, int32_t frames, bool *is_entered);
+
+/* Only with MU_COURSES: begin, and follow the newest hop's leader or the state that has just become final. */
+void mu_start_cycles(mu_stream *stream);
+void mu_follow(mu_stream *stream, bool is_final);
+
+/* Only with MU_EVENT_WAVES: keep what a sample adds to the waves in which events are found. */
+void mu_hear(mu_stream *stream, const float sample[MU_CHANNELS]);
+
+/* Fill in a decision's phase, count and events. */
+void mu_describe_cycle(mu_stream *stream, bool is_final, mu_decision *decision);
 
 #endif

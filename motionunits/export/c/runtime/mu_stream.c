@@ -91,6 +91,9 @@ static void decide(mu_stream *stream)
     stream->latest_form = form;
     stream->decided++;
     stream->has_final = true;
+#if MU_COURSES
+    mu_follow(stream, true);
+#endif
 }
 
 /* A step of one stage of a network, and of each later one that this completes. True if it has scored a frame. */
@@ -120,6 +123,9 @@ static void step_search(mu_stream *stream)
     mu_search(stream);
     stream->searched++;
     stream->has_current = true;
+#if MU_COURSES
+    mu_follow(stream, false);
+#endif
     if (stream->searched - stream->decided > (uint64_t)stream->lag)
         decide(stream);
 }
@@ -231,6 +237,9 @@ bool mu_init(mu_stream *stream, int32_t lag)
     stream->sample_ring.owed = stream->feature_ring.owed = -1;
     for (int32_t stage = 0; stage < MU_STAGES; stage++)
         stream->stage_rings[stage].owed = -1;
+#if MU_COURSES
+    mu_start_cycles(stream);
+#endif
     return true;
 }
 
@@ -246,6 +255,9 @@ bool mu_push(mu_stream *stream, const float sample[MU_CHANNELS])
         if (!isfinite(sample[channel]))
             return false;
     stream->received++;
+#if MU_EVENT_WAVES
+    mu_hear(stream, sample);
+#endif
     if (add(&stream->sample_ring, &SAMPLES, stream->samples, sample))
         step_samples(stream);
     return true;
@@ -257,6 +269,7 @@ bool mu_current(mu_stream *stream, mu_decision *decision)
         return false;
     const int32_t form = (int32_t)mu_state_form[stream->leader];
     describe(stream, stream->searched - 1, stream->leader, form != stream->leading_form, decision);
+    mu_describe_cycle(stream, false, decision);
     stream->leading_form = form;
     stream->has_current = false;
     return true;
@@ -268,6 +281,7 @@ bool mu_final(mu_stream *stream, mu_decision *decision)
         if (!stream->is_flushed || !drain(stream))
             return false;
     describe(stream, stream->decided - 1, stream->final_state, stream->final_begins, decision);
+    mu_describe_cycle(stream, true, decision);
     stream->has_final = false;
     return true;
 }

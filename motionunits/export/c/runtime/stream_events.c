@@ -89,6 +89,25 @@ void write_start(int32_t lag)
     end_event();
 }
 
+static void write_cycle(const mu_decision *decision, uint64_t first)
+{
+    if (decision->cycle_phase < 0)
+        fputs(", \"cycle_phase\": null", stdout);
+    else
+        printf(", \"cycle_phase\": %.4f", decision->cycle_phase < 0.99995f ? (double)decision->cycle_phase : 0);
+    if (decision->cycle_count < 0)
+        fputs(", \"cycle_count\": null", stdout);
+    else
+        printf(", \"cycle_count\": %ld", (long)decision->cycle_count);
+    fputs(", \"events\": {", stdout);
+    for (int32_t i = 0; i < decision->event_count; i++) {
+        fputs(i ? ", " : "", stdout);
+        write_text(decision->events[i].name);
+        printf(": %.6f", ((double)(first + decision->start) + (double)decision->events[i].offset) / MU_RATE_HZ);
+    }
+    putchar('}');
+}
+
 void write_decision(const char *event, const mu_decision *decision, uint64_t first)
 {
     printf("{\"event\": \"%s\"", event);
@@ -98,6 +117,7 @@ void write_decision(const char *event, const mu_decision *decision, uint64_t fir
     fputs(", \"unit\": ", stdout);
     write_text(decision->unit);
     printf(", \"begins\": %s", decision->begins ? "true" : "false");
+    write_cycle(decision, first);
     end_event();
 }
 
