@@ -62,7 +62,7 @@ def drifting(seed):
     """A gyroscope whose drift grows from bout to bout, so that the model is right about the first ones alone."""
     corpus = wrists.sessions(["new"], seed, rounds=6)
     signal = corpus.recordings["new"].source
-    drift = np.outer(np.linspace(0.15, 0.42, len(signal.samples)), np.eye(6)[5])
+    drift = np.outer(np.linspace(0.4, 0.7, len(signal.samples)), np.eye(6)[5])
     moved = replace(corpus.recordings["new"], source=replace(signal, samples=signal.samples + drift))
     return Corpus([moved], corpus.segments)
 

@@ -13,8 +13,9 @@ def adapt(task: Task) -> Neural:
     """
     assert task.teacher is not None
     session = Session(task)
-    student = session.network(task.network if task.network.members == 1 and session.keeps_backbone else session.fresh())
-    descend = session.optimiser(student.parameters())
+    is_trained = task.network.members == 1 and session.keeps_backbone
+    student = session.network(task.network if is_trained else session.fresh())
+    descend = session.optimiser(student.parameters(), None if is_trained else task.training.learning_rate)
 
     def step(_: int) -> None:
         batch = session.taught_batch(task.teacher)
