@@ -1,4 +1,4 @@
-"""The command that decodes standard input as it comes."""
+"""The command that decodes samples as they come."""
 
 import json
 import math
@@ -21,16 +21,20 @@ def stream(
         float, Option(help="How long a decision may still be revised; inf for as long as it could be.")
     ] = 1.0,
     changes: Changes = None,
+    lsl: Annotated[
+        str | None, Option(metavar="NAME", help="Read this Lab Streaming Layer stream, and not standard input.")
+    ] = None,
 ) -> None:
-    """Read CSV rows on standard input, and write current and final decisions, and faults, as JSON lines."""
+    """Read CSV rows on standard input, or LSL, and write current and final decisions, and faults, as JSON lines."""
     live = load(model, changes).stream(lag_s)
+    lines = iter(lambda: sys.stdin.buffer.readline(_LONGEST_LINE), b"")
+    updates = live._push_lines(lines, on_fault=_write) if lsl is None else live._push_lsl(lsl, on_event=_write)
     delays = {name: None if math.isinf(value) else value for name, value in live.delay_s.items()}
     _write(
         {"event": "start", "rate_hz": live.rate_hz, "channels": live.channels, "units": live.units, "delay_s": delays}
     )
-    lines = iter(lambda: sys.stdin.buffer.readline(_LONGEST_LINE), b"")
     try:
-        for update in live._push_lines(lines, on_fault=_write):
+        for update in updates:
             _report(update)
     except KeyboardInterrupt:
         pass  # the usual way to end a live stream

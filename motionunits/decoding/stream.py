@@ -14,6 +14,8 @@ from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
 from motionunits.signals.live.bridge import Run
+from motionunits.signals.live.columns import ColumnFinder
+from motionunits.signals.live.lsl import Inlet
 from motionunits.signals.live.reader import LiveReader
 from motionunits.signals.live.timeline import Timeline
 
@@ -97,6 +99,12 @@ class Stream:
         """For the command line: an update for each row of a table in text."""
         self._reader.faults.listener = on_fault
         return map(self._decode, self._reader.lines(lines))
+
+    def _push_lsl(self, name: str, on_event: Callable[[dict[str, Any]], None]) -> Iterator[Update]:
+        """For the command line: connects to an LSL stream at once, and then gives an update for each of its samples."""
+        finder = ColumnFinder(self.channels, self._model.front_end.spec.channels, self.units)
+        self._reader.faults.listener = on_event
+        return map(self.push, Inlet(name, finder, self.rate_hz).rows(on_event))
 
     def _decode(self, runs: list[Run]) -> Update:
         update = Update(None, [])
