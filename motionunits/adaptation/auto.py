@@ -20,7 +20,7 @@ def adapt_with_care(model: Model, wearer: Extracted, source: AlignedFrames | Non
     record: dict[str, Any] = {
         "method": AUTO,
         "applied": method,
-        "subjects": student.adaptation["subjects"],
+        "subjects": list(wearer.corpus.subjects),
         "trials": {},
     }
     if model.settings.adaptation.same_protocol:
