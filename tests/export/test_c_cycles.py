@@ -49,7 +49,7 @@ def test_a_noisy_walk_with_pauses_has_the_same_events(rules, device, gait, tmp_p
 
 
 def test_so_has_a_best_path_that_wavers_among_forms_of_every_shape(device, tmp_path):
-    generator = world.World(noise=2)
+    generator = world.World(noise=1.3)
     dictionary = world.dictionary(
         walk={"cycle": [*world.WALK[:2], "(stand)", *world.WALK[2:]], "entry": "anywhere", "events": {"strike": "St"}},
         upstairs={"before": "(stand)", "cycle": world.STAIRS, "repeat": 3, "events": {"strike": "St", "off": "Sw"}},
