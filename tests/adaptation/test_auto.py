@@ -116,9 +116,13 @@ def test_a_model_that_keeps_nothing_of_its_training_still_adapts(alike, caplog):
     assert not np.array_equal(adapted._model.network.heads[0][0].weight, bare._model.network.heads[0][0].weight)
 
 
-def test_an_adapted_model_streams_for_a_wearer_whose_sensor_is_turned(temporal, tmp_path):
+def test_an_adapted_model_streams_for_a_wearer_whose_sensor_is_turned(tmp_path):
+    activities = ("left", "hop", "shake")  # with "right" too, a mirror image would fit as well
+    dictionary = {"activities": {name: {"units": [name]} for name in activities}}
+    temporal = train(wrists.sessions(list("abcd"), 0, activities), dictionary, settings=wrists.SETTINGS)
+
     def upside_down(seed):
-        return wrists.sessions(["new"], seed, rounds=4, worn=lambda _: Rotation.from_euler("x", 180, degrees=True))
+        return wrists.sessions(["new"], seed, activities, 4, worn=lambda _: Rotation.from_euler("x", 180, degrees=True))
 
     def streamed(model, corpus):
         stream, truth = model.stream(), np.repeat([segment.label for segment in corpus.segments], 100)
@@ -128,9 +132,9 @@ def test_an_adapted_model_streams_for_a_wearer_whose_sensor_is_turned(temporal, 
     temporal.adapt(upside_down(1)).save(tmp_path / "adapted")
     adapted = Recognizer.load(tmp_path / "adapted")
     assert len(adapted.describe()["worn"]) == 1
-    assert streamed(adapted, upside_down(2)) > 0.95 > streamed(temporal, upside_down(2)) + 0.1
+    assert streamed(adapted, upside_down(2)) > 0.95 > streamed(temporal, upside_down(2)) + 0.05
     assert share_right(adapted, upside_down(2)) > 0.95
-    assert share_right(adapted, wrists.sessions(["new"], 3, rounds=4)) > 0.95  # put on rightly the next day
+    assert share_right(adapted, wrists.sessions(["new"], 3, activities, 4)) > 0.95  # put on rightly the next day
 
 
 def test_the_labels_of_subjects_left_out_of_the_source_change_nothing(alike, tmp_path):

@@ -72,8 +72,10 @@ def test_memory_does_not_grow(models, samples, lag_s):
     for _ in range(120):
         stream.push(samples)
         stretch = stream._stretch
-        windows = [stretch._samples, *(window for window, _ in stretch._stages)]
-        sizes.append(stretch._search._pending + sum(len(window._rows) for window in windows))
+        chains = [stretch.scores._projection, *stretch.scores._chains]
+        windows = [stretch.scores._samples, *(window for chain in chains for window, _ in chain._stages)]
+        held = [*(window._rows for window in windows), *stretch.scores._waiting]
+        sizes.append(stretch._search._pending + sum(map(len, held)))
     assert max(sizes[-20:]) < len(samples) / 4
 
 

@@ -190,7 +190,7 @@ def test_loose_clips_are_pooled_where_the_user_says_that_they_are_one_wearers(mo
     assert len(said(caplog)) == 1
     adapted.ask(loose)  # it remembers the turn
     assert len(said(caplog)) == 1
-    model.ask(loose)
+    Recognizer(replace(adapted._model, worn=())).ask(loose)
     assert len(said(caplog)) == 2
 
 
