@@ -73,7 +73,7 @@ def diff(
 
     (old, model), (new, _) = dictionary_or_model(first), dictionary_or_model(second)
     print("\n".join(map(str, differences(old, new))) or "No differences in meaning.")
-    untrained = [u for u in old.units if model and not model.occupancy[model.inventory.states(u)].all()]
+    untrained = [u for u in old.units if model and u not in model.trained_units]
     needed = ", ".join(f"{unit} ({why})" for unit, why in needing_training(old, new, untrained).items())
     print(f"\nNeeds training: {needed}" if needed else "\nNo unit needs training.")
 

@@ -1,13 +1,17 @@
-"""Merging and splitting units, with names that stay valid."""
+"""Merging, splitting and copying units, with names that stay valid."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, count, groupby
 from typing import Any
+from zlib import crc32
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.forms import Form, Slot
 from motionunits.dictionary.names import UnitName, category_of
+from motionunits.dictionary.topologies import renamed_shape
+
+_MOST_MARK = 60  # characters of a name
 
 
 def substituted(
@@ -35,6 +39,41 @@ def substituted(
     for number, form in enumerate(dictionary.forms):
         used |= {slot.unit for slot in form.slots if slot.unit != unit or not (forms is None or number in forms)}
     return Dictionary.from_dict(data | {"units": {name: own for name, own in settings.items() if name in used}})
+
+
+def renamed(dictionary: Dictionary, names: Mapping[int, Mapping[str, str]]) -> Dictionary:
+    """``dictionary`` with other ``names`` for units of the forms at these positions. They keep their settings."""
+    data = dictionary.to_dict()
+    settings, used = data["units"], {dictionary.filler}
+    for number, form in enumerate(dictionary.forms):
+        own = {old: new for old, new in names.get(number, {}).items() if old != new}
+        used |= {own.get(slot.unit, slot.unit) for slot in form.slots}
+        if own:
+            entry = data["activities"][form.activity]
+            (entry["variants"][form.variant] if form.variant else entry).update(renamed_shape(form, own))
+            settings |= {new: settings[old] for old, new in own.items() if old in settings}
+    if data == dictionary.to_dict():
+        return dictionary
+    return Dictionary.from_dict(data | {"units": {name: own for name, own in settings.items() if name in used}})
+
+
+def copy_of(unit: str, form: Form) -> str:
+    """The name of the copy of ``unit`` that only ``form`` uses, such as ``walk_in_limp-ISw-F``."""
+    category, dash, rest = unit.partition("-")
+    return f"{category}{_copy_mark(form)}{dash}{rest}"
+
+
+def original_of(unit: str, form: Form) -> str:
+    """The unit that ``form`` has this copy of; any other unit as it is."""
+    category, dash, rest = unit.partition("-")
+    return f"{category.removesuffix(_copy_mark(form))}{dash}{rest}"
+
+
+def _copy_mark(form: Form) -> str:
+    """A name that cannot be read back from its category gets a checksum, so that no two forms share a copy."""
+    plain = form.name.replace("-", "_")
+    is_plain = category_of(plain) == plain and "_" not in form.name and len(plain) <= _MOST_MARK
+    return f"_in_{plain}" if is_plain else f"_in_{category_of(form.name)[:_MOST_MARK]}_{crc32(form.name.encode()):08x}"
 
 
 def twins(dictionary: Dictionary) -> set[tuple[int, int]]:

@@ -31,7 +31,7 @@ def derive(dictionary: Dictionary, topology: Topology) -> Dictionary:
             shape.pop(key, None)
         if topology == "partition":
             renamed = _own_names(dictionary, form, taken)
-            shape.update(_renamed_shape(form, renamed))
+            shape.update(renamed_shape(form, renamed))
             data["units"] |= {new: settings[old] for old, new in renamed.items() if old in settings}
         else:
             shape["units"] = [_unused(category_of(form.name), "", taken)]
@@ -55,16 +55,18 @@ def _own_names(dictionary: Dictionary, form: Form, taken: set[str]) -> dict[str,
     }
 
 
-def _renamed_shape(form: Form, renamed: dict[str, str]) -> dict[str, Any]:
+def renamed_shape(form: Form, renamed: dict[str, str]) -> dict[str, Any]:
+    """The keys of ``form``, with its units under the names in ``renamed``."""
+
     def names(slots: tuple[Slot, ...]) -> list[str]:
-        return [str(Slot(renamed[slot.unit], slot.optional)) for slot in slots]
+        return [str(Slot(renamed.get(slot.unit, slot.unit), slot.optional)) for slot in slots]
 
     shape: dict[str, Any] = {"before": names(form.before), "after": names(form.after)}
     if form.events:
         shape["events"] = {event: renamed.get(part, part) for event, part in form.events}
     if not form.cyclic:
         return shape | {"units": names(form.body)}
-    shape["anchor"] = [anchor.model_dump() | {"unit": renamed.get(anchor.unit or "")} for anchor in form.anchors]
+    shape["anchor"] = [a.model_dump() | {"unit": renamed.get(a.unit or "", a.unit)} for a in form.anchors]
     if ranges := form.plausible.model_dump(mode="json", exclude_defaults=True):
         shape["plausible"] = ranges
     return shape | {

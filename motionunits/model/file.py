@@ -52,7 +52,7 @@ def save_model(model: Model, path: Path) -> None:
         "settings": model.settings.model_dump(mode="json"),
         "input": front_end.spec.to_dict(),
         "front_end": {"features": front_end.extractor.names, "scope": front_end.scope},
-        "graph": {"states": model.inventory.state_names, "anchors": model.anchors},
+        "graph": {"states": model.inventory.state_names, "anchors": model.anchors, "unrecorded": model.unrecorded},
         "durations": {name: own.model_dump(mode="json") for name, own in model.durations.items()},
         "subjects": model.subjects,
         "snapped": model.snapped,
@@ -153,6 +153,7 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         durations=TypeAdapter(dict[str, CycleDurations]).validate_python(header["durations"]),
         replay=replay,
         companion=Neural.from_arrays(part("companion")) if part("companion") else None,
+        unrecorded=TypeAdapter(tuple[str, ...]).validate_python(header["graph"].get("unrecorded", ())),
     )
 
 

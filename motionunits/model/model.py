@@ -47,6 +47,7 @@ class Model:
     durations: dict[str, CycleDurations] = field(default_factory=dict)  # by the name of a cyclic form
     replay: AlignedFrames | None = None  # a little of what the network was trained on
     companion: Neural | None = None  # a dense network over the window features, which scores beside the other
+    unrecorded: tuple[str, ...] = ()  # the forms of which no example was trained on
 
     @property
     def emission(self) -> Emission:
@@ -96,6 +97,10 @@ class Model:
             for number, form in enumerate(self.dictionary.forms)
             if form.activity and self.occupancy[self.inventory.chain(form.required)].all()
         )
+
+    @cached_property
+    def trained_units(self) -> set[str]:
+        return {unit for unit in self.inventory.units if self.occupancy[self.inventory.states(unit)].all()}
 
     @property
     def bigram(self) -> np.ndarray:

@@ -1,5 +1,8 @@
 """Giving a trained model a larger dictionary, without changing the units that it has."""
 
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import reduce
@@ -7,6 +10,7 @@ from functools import reduce
 import numpy as np
 
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.editing import original_of
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.settings import GmmSettings
@@ -15,42 +19,87 @@ from motionunits.features.extraction import Extracted
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import NO_ANCHOR, Model
+from motionunits.training.compose_network import with_boosted_copies
+from motionunits.training.composition import TRUSTED_ACTIVITIES, composed, original_states, recorded_forms, smoothed
 from motionunits.training.finish import finish
 from motionunits.training.grow_front_end import front_end_for
 from motionunits.training.ladder import report_gaps
 from motionunits.training.training_set import TrainingSet
+
+log = logging.getLogger(__name__)
 
 _PRIOR_FRAMES = 60  # how many frames of its own a new state needs before they count as much as its donor
 _SHIFT_FRAMES = 10  # and before it takes half of the step from its donor's mean to their own
 
 
 def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Model:
-    """``model`` under ``dictionary``. Units that it lacks are trained on ``examples``, and the others are kept."""
+    """``model`` under ``dictionary``. Units that it lacks are trained on ``examples``, and the others are kept.
+
+    A new activity that has only trained units gets copies of them, which learn from any examples of it.
+    """
+    dictionary, originals, taught = composed(model, dictionary, _labelled_forms(dictionary, examples))
     inventory = Inventory(dictionary)
-    origin = _origins(model, inventory)
-    new = origin < 0
-    needed = {state for form in dictionary.forms for state in inventory.chain(form.required)}
-    known = set(model.inventory.units)
-    lacking = [unit for unit in inventory.units if unit not in known and needed.intersection(inventory.states(unit))]
-    if lacking and examples is None:
+    origin = _origins(model, inventory, originals)
+    copied, learning = (np.isin(inventory.units, list(units))[inventory.unit_of_state] for units in (originals, taught))
+    needed = {slot.unit for form in dictionary.forms for slot in form.required}
+    known = {*model.inventory.units, *originals}
+    if examples is None and (lacking := [unit for unit in inventory.units if unit in needed - known]):
         remedy = "Give a corpus with a few labelled examples of them (--corpus), or use units that the model has."
         raise InputError(
             f"dictionary {dictionary.name}", f"the model has not been trained on {listing(lacking)}", remedy
         )
-    grown = _carried_over(model, inventory, origin)
-    if examples is None or not new.any():
-        unchanged = dictionary.to_dict() | {"name": ""} == model.dictionary.to_dict() | {"name": ""}
-        return finish(grown, change="" if unchanged else "grown")
-    raise_any(examples.problems)
-    front_end = front_end_for(model, examples) if model.network else model.front_end
-    shown, others = _divided(TrainingSet(examples, front_end.plain, Compiler(inventory, front_end.hop_s)), new)
-    grown = _with_new_states(grown, new, shown)
-    if model.network:
-        from motionunits.training.grow_network import grow_network  # imports torch
+    grown = _carried_over(model, inventory, origin, copied)
+    if copied.any():
+        grown = replace(grown, gmm=_with_states(grown.gmm, copied, smoothed(model, origin[copied], learning[copied])))
+    if (guessed := copied & ~learning).any():
+        _report_copies(grown, originals.keys() - taught)
+    new, shown = (origin < 0) | learning, None
+    if examples is not None and new.any():
+        raise_any(examples.problems)
+        front_end = front_end_for(model, examples)
+        shown, others = _divided(TrainingSet(examples, front_end.plain, Compiler(inventory, front_end.hop_s)), new)
+        grown = _with_new_states(grown, new, learning, shown)
+        if model.network:
+            from motionunits.training.grow_network import grow_network  # imports torch
 
-        learned = new & (grown.occupancy > 0)
-        grown = grown.taught_apart(lambda alone: grow_network(alone, learned, front_end, shown, others))
-    return finish(grown, shown, change="grown")
+            learned = new & (grown.occupancy > 0)
+            grown = grown.taught_apart(lambda alone: grow_network(alone, learned, front_end, shown, others))
+    elif examples is not None:
+        labels = listing(dict.fromkeys(segment.label for segment in examples.corpus.segments)) or "it has no labels"
+        log.warning(
+            "The corpus is not used, since it shows no activity of the dictionary that is new to the model (%s). "
+            "To learn more of a known activity, train again, or use 'motionunits adapt'.",
+            labels,
+        )
+    if model.network and guessed.any():
+        grown = with_boosted_copies(grown, guessed)
+    unchanged = dictionary.to_dict() | {"name": ""} == model.dictionary.to_dict() | {"name": ""}
+    return finish(grown, shown, taught=bool(copied.any()), change="" if unchanged and not shown else "grown")
+
+
+def _labelled_forms(dictionary: Dictionary, examples: Extracted | None) -> set[str]:
+    """The names of the forms that the labels allow. A label that is unknown is reported where it is trained on."""
+    numbers: set[int] = set()
+    for segment in examples.corpus.segments if examples else ():
+        with suppress(InputError):
+            numbers.update(dictionary.resolve(segment.label, segment.variant))
+    return {dictionary.forms[number].name for number in numbers}
+
+
+def _report_copies(model: Model, copies: set[str]) -> None:
+    for form in model.dictionary.forms:
+        if units := dict.fromkeys(original_of(slot.unit, form) for slot in form.body if slot.unit in copies):
+            log.info(
+                "'%s' gets smoothed copies of %s, which fewer than %d activities trained. Examples would sharpen them.",
+                form.name,
+                listing(units),
+                TRUSTED_ACTIVITIES,
+            )
+
+
+def _with_states(gmm: Gmm, chosen: np.ndarray, others: Gmm) -> Gmm:
+    """``gmm`` with the mixtures of ``others``, in order, in place of the ``chosen`` ones."""
+    return gmm.joined(others).select(np.where(chosen, gmm.states + chosen.cumsum() - 1, np.arange(gmm.states)))
 
 
 def _renumbered(model: Model, dictionary: Dictionary, origin: np.ndarray) -> AlignedFrames | None:
@@ -65,19 +114,21 @@ def _renumbered(model: Model, dictionary: Dictionary, origin: np.ndarray) -> Ali
     return replay.part(kept) if len(kept) else None
 
 
-def _origins(model: Model, inventory: Inventory) -> np.ndarray:
-    """For each state, the model's trained state of the same name, or -1."""
+def _origins(model: Model, inventory: Inventory, originals: Mapping[str, str]) -> np.ndarray:
+    """For each state, the model's trained state of the same name or of which it is to be a copy, or -1."""
     origin = np.full(inventory.size, -1)
-    for unit in set(inventory.units) & set(model.inventory.units):
-        old, new = model.inventory.states(unit), inventory.states(unit)
+    for unit in inventory.units:
+        if (source := originals.get(unit, unit)) not in model.dictionary.units:
+            continue
+        old, new = model.inventory.states(source), inventory.states(unit)
         if len(old) != len(new):
-            cause = f"'{unit}' has {len(new)} states here, and {len(old)} in the model"
+            cause = f"'{source}' has {len(new)} states here, and {len(old)} in the model"
             raise InputError(f"dictionary {inventory.dictionary.name}", cause, "Keep its states, or train a new model.")
         origin[new] = np.where(model.occupancy[old] > 0, old, -1)
     return origin
 
 
-def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Model:
+def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray, copied: np.ndarray) -> Model:
     """The model's parameters in the new numbering. A new state starts as one Gaussian over all the training data."""
     dictionary, gmm = inventory.dictionary, model.gmm
     shares = gmm.weights * model.occupancy[gmm.state_of]
@@ -94,6 +145,7 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Mod
     }
     bodies = {form.name: form.required for form in model.dictionary.forms}
     unchanged = {form.name for form in dictionary.forms if form.cyclic and bodies.get(form.name) == form.required}
+    recorded = {form.name for form in recorded_forms(model)}
     return replace(
         model.with_networks(lambda network: network.select(origin)),
         dictionary=dictionary,
@@ -103,7 +155,8 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray) -> Mod
         successions=successions,
         anchors=anchors,
         durations={name: own for name, own in model.durations.items() if name in unchanged},
-        replay=_renumbered(model, dictionary, origin),
+        replay=_renumbered(model, dictionary, np.where(copied, -1, origin)),
+        unrecorded=tuple(form.name for form in dictionary.forms if form.activity and form.name not in recorded),
     )
 
 
@@ -121,33 +174,48 @@ def _divided(data: TrainingSet, new: np.ndarray) -> tuple[TrainingSet, TrainingS
     return shown, others
 
 
-def _with_new_states(model: Model, new: np.ndarray, data: TrainingSet) -> Model:
-    """Align the examples with one Gaussian for each new state, and then give each the mixture of a donor, adapted."""
+def _with_new_states(model: Model, new: np.ndarray, copies: np.ndarray, data: TrainingSet) -> Model:
+    """Align the examples with one Gaussian for each new state, and then give each the mixture of a donor, adapted.
+
+    The ``copies`` among them align with their smoothed mixtures, so that they keep their meaning, and keep those too.
+    """
     seeds, guesses = data.seeds(model.settings.seed)
     trainer = data.trainer(GmmSettings(gaussians=1, variance_floor=0.3), seeds.hints)
     seeded, stay = trainer.start(len(new), guesses)
-    spliced = np.arange(len(new)) + new * len(new)  # picks the model's own states, or else those joined after them
-    gmm, stay, counts = trainer.fit(model.gmm.joined(seeded).select(spliced), np.where(new, stay, model.stay), ~new)
+    fresh = new & ~copies
+    start = _with_states(model.gmm, fresh, seeded.select(np.flatnonzero(fresh))) if fresh.any() else model.gmm
+    gmm, stay, counts = trainer.fit(start, np.where(fresh, stay, model.stay), ~fresh)
     aligned = data.aligned(replace(model, gmm=gmm, stay=stay))
     frames = [aligned.frames.values[aligned.rows[aligned.states == state]] for state in range(len(new))]
-    donors = model.gmm.select(np.flatnonzero(~new)) if not new.all() else gmm
+    old = np.flatnonzero(original_states(model) & ~new)
+    donors = model.gmm.select(old) if len(old) else gmm
     own = [
         _adapted(donors, frames[s]) if new[s] and len(frames[s]) else gmm.select(np.array([s])) for s in range(len(new))
     ]
+    for state in np.flatnonzero(copies).tolist():
+        own[state] = _blended(own[state], model.gmm.select(np.array([state])))
     gmm = reduce(Gmm.joined, own)
     wholly_new = {f.name for f in model.dictionary.forms if new[model.inventory.chain(f.body)].all()}
     anchors = model.anchors | {name: anchor for name, anchor in seeds.anchors.items() if name in wholly_new}
     snapped = model.snapped | {name: units for name, units in seeds.snapped.items() if name in wholly_new}
+    shown = data.forms
     grown = replace(
         model,
         gmm=gmm,
         stay=stay,
-        occupancy=np.where(new, counts.occupancy, model.occupancy),
+        occupancy=np.where(new & ~copies, counts.occupancy, model.occupancy),
         anchors=anchors,
         snapped=snapped,
+        unrecorded=tuple(name for name in model.unrecorded if name not in shown),
     )
     report_gaps(grown, data.skipped, seeds)
     return grown
+
+
+def _blended(own: Gmm, smooth: Gmm) -> Gmm:
+    """One state, with half its weight where the examples are, and half for what they do not show."""
+    both = own.joined(smooth)
+    return replace(both, first=both.first[[0, -1]], weights=both.weights / 2)
 
 
 def _adapted(donors: Gmm, frames: np.ndarray) -> Gmm:

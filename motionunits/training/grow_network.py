@@ -33,7 +33,8 @@ _NEAR_MISSES = 0.3  # if the replay is drawn from the mixtures, and so could be 
 def grow_network(model: Model, new: np.ndarray, front_end: FrontEnd, shown: TrainingSet, others: TrainingSet) -> Model:
     """``model`` with the ``new`` outputs of its network trained. It already has their mixtures.
 
-    The examples in ``shown`` pass through new states, and those in ``others`` do not.
+    The examples in ``shown`` pass through new states, and those in ``others`` do not. A new state that is a
+    copy goes on from the output of its original.
     """
     network, settings = model.network, model.settings
     assert network
@@ -60,7 +61,7 @@ def grow_network(model: Model, new: np.ndarray, front_end: FrontEnd, shown: Trai
     drawn = np.sum([share / total * data.prior(len(new)) for data, share in sources], axis=0)
     drawn = np.maximum(drawn, _LEAST_PRIOR) * (new | (network.prior > 0))
     start = network.under_prior(drawn / max(drawn[~new].sum(), _LEAST_PRIOR))
-    module = trainer.network(_widened(start, new, trainer.rng)).eval()
+    module = trainer.network(_widened(start, new & (network.prior == 0), trainer.rng)).eval()
     lessons = [Lesson(Sampler(data), share / total) for data, share in sources]
     taught = trainer.teach("Teaching the network", module, lessons, STEPS, _new_parameters(module, start, new, trainer))
     kept = model.replay and remembered(of_examples, settings.network.replay_s)

@@ -16,6 +16,7 @@ from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import Model
 from motionunits.model.settings import Settings
+from motionunits.training.composition import doubtful_units
 from motionunits.training.finish import finish
 from motionunits.training.flat_start.seeds import Seeds
 from motionunits.training.projection import learn_projection
@@ -32,6 +33,8 @@ def train_gmm(extracted: Extracted, dictionary: Dictionary, settings: Settings, 
     data = TrainingSet(extracted, front_end, compiler)
     seeds, guesses = data.seeds(settings.seed)
     subjects = tuple(dict.fromkeys(extracted.corpus.recordings[e.recording].subject for e in data.examples))
+    shown = data.forms
+    unrecorded = tuple(form.name for form in dictionary.forms if form.activity and form.name not in shown)
 
     def fitted(gmm_settings: GmmSettings) -> Model:
         trainer = data.trainer(gmm_settings, seeds.hints)
@@ -47,6 +50,7 @@ def train_gmm(extracted: Extracted, dictionary: Dictionary, settings: Settings, 
             anchors=seeds.anchors,
             subjects=subjects,
             snapped=seeds.snapped,
+            unrecorded=unrecorded,
         )
 
     if settings.features.select or settings.features.lda:
@@ -58,6 +62,7 @@ def train_gmm(extracted: Extracted, dictionary: Dictionary, settings: Settings, 
     model = fitted(settings.gmm)
     if not quiet:
         report_gaps(model, data.skipped, seeds)
+        _report_unrecorded(model)
     return finish(model, data, durations=not quiet)  # a model that is only tried is judged by its activities
 
 
@@ -72,6 +77,16 @@ def report_gaps(model: Model, skipped: Sequence[Problem], seeds: Seeds) -> None:
     forms = model.dictionary.forms
     if untrained := [form.name for n, form in enumerate(forms) if form.activity and n not in model.decodable]:
         log.warning("Never decoded, since some of their units had no training frames: %s.", listing(untrained))
+
+
+def _report_unrecorded(model: Model) -> None:
+    doubtful, forms = doubtful_units(model), (model.dictionary.forms[number] for number in model.decodable)
+    if weak := [f.name for f in forms if f.name in model.unrecorded and doubtful & {slot.unit for slot in f.body}]:
+        log.warning(
+            "No example of %s was trained on, and few activities trained its units, so it will seldom be decoded. "
+            "Mend that with 'motionunits grow' and the same dictionary.",
+            listing(weak),
+        )
 
 
 def align_frames(model: Model, extracted: Extracted) -> AlignedFrames:

@@ -37,6 +37,12 @@ class TrainingSet:
         self.frames: Frames = front_end.frames(extracted)
         self.references = References(extracted.corpus, compiler.inventory, compiler.hop_s)
 
+    @property
+    def forms(self) -> set[str]:
+        """The names of the forms that some example can pass through."""
+        forms = self.compiler.inventory.dictionary.forms
+        return {forms[form].name for example in self.examples for step in example.transcript for form in step.forms}
+
     def piece(self, example: Example, compiler: Compiler, hints: Hints | None = None) -> Piece:
         origin, compiled = int(self.frames.bounds[example.sequence]), compiler.sequence(example.transcript)
         return Piece(origin + example.start, origin + example.stop, compiled.graph, hints, compiled.steps)

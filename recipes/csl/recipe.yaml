@@ -33,12 +33,11 @@ systems:
     measures:
       separability:
       gait: {activity: walk, knee_channel: goniometer_y, flexion: trough}
-  gmm-plain:  # stacking blurs a unit with its neighbours, so composing is measured without it
+  gmm-plain:
     method: gmm
     set: {features.lda: null}
     measures:
       separability:
-      composition: {activity: curve-right-spin-Lfirst}
   gmm-single:
     {method: gmm, set: {topology: single}, published: "89.2 (22 states, LDA 8.1)", measures: {separability: {}}}
   gmm-fixed:
@@ -59,6 +58,20 @@ systems:
     method: nn
     measures:
       growth: {activities: [jump-one-leg, stair-down, curve-left-spin-Lfirst], examples: 5}
+  composed-gmm:  # stacking blurs a unit with its neighbours, so composing is measured without it
+    extra: true
+    method: gmm
+    set: {features.lda: null}
+    measures: {composition: {}}
+  composed-nn:  # the default temporal network and its companion; the system's own accuracy is that of the mixtures
+    extra: true
+    method: gmm
+    set: {features.lda: null, network: {backbone: tcn, context_s: 2.0, context_frames: 5}}
+    measures:
+      composition:
+        emission: nn
+        examples: [0, 5]
+        activities: [[curve-right-spin-Lfirst, v-cut-right-Rfirst], [curve-right-spin-Rfirst, v-cut-left-Rfirst]]
 
 tables:
   - title: Topologies
@@ -80,14 +93,13 @@ tables:
     note: >
       Forced alignments of held-out subjects: median (5-95 %). The published ranges are 200-800 ms for stance and
       200-600 ms for swing. Peak flexion is the extreme of the knee goniometer within each cycle.
-  - title: An activity composed of others' units
-    systems: [gmm-plain]
-    columns: [shared_0, shared_1, shared_5, unshared_1, unshared_5]
+  - title: Activities composed of others' units
+    systems: [composed-gmm, composed-nn]
+    columns: [ungrown, shared_0, shared_1, unshared_1, spelt_1, shared_5, unshared_5]
     note: >
-      Recall in % of curve-right-spin-Lfirst with 0, 1 and 5 training examples and, in brackets, how many other segments were
-      taken for it. Shared: its units are those of other activities, and the examples, weighted to count as a whole
-      activity, join two more training passes.
-      Unshared: the same model is grown with units of its own, which without examples cannot be decoded at all.
+      Recall in % of an activity that was held out of training and, in brackets, the change in the accuracy of the
+      trained activities, in points. Ungrown: it uses the trained units as they are. Shared: the model is grown with 0,
+      1 or 5 examples. Unshared: it is grown with units of the activity's own. Spelt: its entry is spelt from the example.
   - title: A network grown with new activities
     systems: [nn-grown]
     columns: [new_recall, others_change]
@@ -99,5 +111,4 @@ picture:
   channels: [goniometer_y, gyro_upper_y, gyro_lower_y, acc_lower_x, emg1, emg3]
 notes: >
   Measured on a rounded copy of the data (to 32 counts for motion, 128 for EMG and 256 for the microphone).
-  The dictionary and the settings were chosen on the folds Subject03, Subject08 and Subject13, and the
-  composed activity on Subject08.
+  The dictionary and the settings were chosen on the folds Subject03, Subject08 and Subject13.
