@@ -24,6 +24,7 @@ from motionunits.model.limits import check_settings
 from motionunits.model.model import Model
 from motionunits.model.settings import changed
 from motionunits.signals.signal import Signal
+from motionunits.training.composition import trusted_units
 from motionunits.training.finish import finish
 from motionunits.workers import Workers
 
@@ -146,7 +147,10 @@ class Recognizer:
     def grow(
         self, dictionary: Dictionary | str | Path, corpus: Any = None, *, subjects: Iterable[str] | None = None
     ) -> "Recognizer":
-        """The same units under another dictionary. Any new units are trained on the labelled ``corpus``."""
+        """The same units under another dictionary. New activities learn from the labelled ``corpus``.
+
+        One that is spelt wholly in trained units needs none.
+        """
         from motionunits.training.fit import fit
 
         lexicon, examples = (
@@ -154,6 +158,15 @@ class Recognizer:
             None if corpus is None else self._corpus(corpus, subjects, None),
         )
         return Recognizer(fit(examples, lexicon, self._model.settings, start=self._model))
+
+    def spell(self, example: Any, name: str, *, rate_hz: float | None = None) -> Dictionary:
+        """The dictionary with an entry for the new activity ``name``: the trained units that ``example`` passes.
+
+        ``example`` is one recording, or a corpus with a segment of that label. Give the result to ``grow``.
+        """
+        from motionunits.authoring.spelling import with_spelt
+
+        return with_spelt(self._model, self._corpus(example, None, rate_hz), name)
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Recognizer":
         """The same model with other decoding or adaptation settings, such as ``{"decoding.acoustic_scale": 1}``.
@@ -180,6 +193,8 @@ class Recognizer:
             "dictionary": model.dictionary.name,
             "activities": list(model.dictionary.activities),
             "units": len(model.inventory.units),
+            "trusted_units": trusted_units(model),
+            "unrecorded": list(model.unrecorded),
             "states": model.inventory.size,
             "gaussians": len(model.gmm.weights),
             "emission": model.emission.kind,

@@ -33,7 +33,7 @@ def with_spelt(model: Model, corpus: Corpus, name: str) -> Dictionary:
         cause = f"the model already has the label '{name}'" if name else "the name is empty"
         raise InputError("--name", cause, "Give the new activity a name of its own.")
     if not corpus.segments and len(corpus.recordings) == 1:
-        corpus = Corpus(corpus.recordings.values(), [Segment(*corpus.recordings, None, None, name)])
+        corpus = Corpus(corpus.recordings.values(), [Segment(next(iter(corpus.recordings)), None, None, name)])
     if name not in (labels := dict.fromkeys(segment.label for segment in corpus.segments)):
         remedy = suggest(name, labels) if labels else "Label one, or give a single signal file."
         raise InputError("example", f"no segment has the label '{name}'", remedy)

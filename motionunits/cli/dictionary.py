@@ -1,4 +1,4 @@
-"""Commands that draft, show, compare and improve dictionaries."""
+"""Commands that draft, spell, show, compare and improve dictionaries."""
 
 import sys
 from pathlib import Path
@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from motionunits.cli.common import CorpusPath, GroupedHelp, ModelPath, Subjects, names, print_table
+from motionunits.cli.common import GroupedHelp, ModelPath, Subjects, load, names, print_table
 from motionunits.cli.force import forcible
-from motionunits.errors import listing
+from motionunits.cli.reading import reads_signals, signals_at
+from motionunits.errors import InputError, listing
+from motionunits.signals.read_options import ReadOptions
 
 if TYPE_CHECKING:
     from motionunits import Dictionary
@@ -24,21 +26,64 @@ app = Typer(
 
 
 @app.command()
-def init(corpus: CorpusPath, out: NewFile = None, subjects: Subjects = None) -> None:
-    """Draft a dictionary from a corpus's labels. Without --out, print it."""
+def init(
+    corpus: Annotated[Path, Argument(metavar="CORPUS|LEXICON", help="A corpus folder, or a Kaldi lexicon.txt.")],
+    out: NewFile = None,
+    subjects: Subjects = None,
+) -> None:
+    """Draft a dictionary from a corpus's labels, or from a lexicon. Without --out, print it."""
     from motionunits import Corpus, Dictionary
     from motionunits.authoring.draft import draft
+    from motionunits.dictionary.lexicon import lexicon_draft
+    from motionunits.dictionary.schema import DictionaryFile
     from motionunits.dictionary.writing import check_new, save_new
+    from motionunits.files.documents import Document
 
     if out:
         check_new(out)
-    text = draft(Corpus.load(corpus).select(names(subjects)), corpus.resolve().name)
+    if corpus.is_dir() or corpus.suffix.lower() == ".csv" or not (corpus.exists() or corpus.suffix == ".txt"):
+        text = draft(Corpus.load(corpus).select(names(subjects)), corpus.resolve().name)
+    elif subjects:
+        raise InputError("--subjects", f"{corpus} is a lexicon, which has no subjects", "Leave out --subjects.")
+    else:
+        text = lexicon_draft(corpus)
+        Dictionary.from_dict(Document.parse(text, f"the draft of {corpus}", DictionaryFile).data)  # before any output
     if out is None:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode("utf-8", "replace"))
+        _print_yaml(text)
         return
     save_new(out, text)
     print(f"{out}: {_counts(Dictionary.load(out))}")
+
+
+@app.command()
+@reads_signals
+def spell(
+    model: ModelPath,
+    example: Annotated[Path, Argument(metavar="EXAMPLE", help="One signal file, or a corpus with such a segment.")],
+    name: Annotated[str, Option(metavar="LABEL", help="The label of the new activity.")],
+    out: NewFile = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Spell a new activity in a model's units, from one example.
+
+    It prints the entry. With --out, it also writes the model's dictionary with that entry, for 'motionunits grow'.
+    """
+    from motionunits.dictionary.writing import check_new, entry_yaml, save_new, to_yaml
+
+    if out:
+        check_new(out)
+    recognizer = load(model)
+    dictionary = recognizer.spell(signals_at(example, reading), name)
+    data, trusted = dictionary.to_dict(), recognizer.describe()["trusted_units"]
+    body = next(form.body for form in dictionary.forms if form.activity == name)
+    note = "Spelt from one example."
+    if doubtful := dict.fromkeys(slot.unit for slot in body if slot.unit not in trusted):
+        note += f" Few activities trained {listing(doubtful)}, so give 'grow' the example too."
+    _print_yaml(entry_yaml(name, data["activities"][name], note))
+    if out:
+        save_new(out, to_yaml(data | {"name": out.stem}, notes={name: note}))
+        print(f"{out}: {_counts(dictionary)}")
 
 
 @app.command()
@@ -133,6 +178,11 @@ def dictionary_or_model(source: str) -> "tuple[Dictionary, Model | None]":
     return Dictionary.load(source), None
 
 
+def _print_yaml(text: str) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode("utf-8", "replace"))
+
+
 def _counts(dictionary: "Dictionary") -> str:
     states = sum(map(dictionary.states, dictionary.units))
     return f"{len(dictionary.activities)} activities, {len(dictionary.units)} units, {states} states"
@@ -140,21 +190,29 @@ def _counts(dictionary: "Dictionary") -> str:
 
 def _print_dictionary(dictionary: "Dictionary", model: "Model | None") -> None:
     from motionunits.dictionary.description import form_name, openings, repeats, sequence, users
+    from motionunits.training.composition import TRUSTED_ACTIVITIES, trusted_units
 
     forms = [(form_name(f), ", ".join(filter(None, (repeats(f), openings(f)))), sequence(f)) for f in dictionary.forms]
     print_table("", ("activity", "repeat", "units"), forms, "[ ] is a cycle, and ( ) is optional.")
+    used = users(dictionary)
+    shared = {unit for unit, own in used.items() if len({f.activity for f in own if f.activity}) >= TRUSTED_ACTIVITIES}
+    trusted = set(trusted_units(model)) if model else shared
     units = [
         (
             unit,
             dictionary.units[unit].explain(dictionary.phases),
             dictionary.states(unit),
             *([f"{model.occupancy[model.inventory.states(unit)].sum():.0f}"] if model else []),
+            "yes" if unit in trusted else "no",
             len(own),
             listing(map(form_name, own), 6),
         )
-        for unit, own in users(dictionary).items()
+        for unit, own in used.items()
     ]
-    print_table("", ("unit", "meaning", "states", *["frames"] * bool(model), "users", "used by"), units)
+    note = f"A unit is trusted in a new activity if at least {TRUSTED_ACTIVITIES} recorded activities train it."
+    print_table(
+        "", ("unit", "meaning", "states", *["frames"] * bool(model), "trusted", "users", "used by"), units, note
+    )
 
 
 def _print_suggestions(found: "Suggestions", measured: bool) -> None:

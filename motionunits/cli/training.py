@@ -60,7 +60,7 @@ def grow(
     model: ModelPath,
     dictionary: Annotated[str, Option(metavar="D", help="The larger dictionary: a shipped name or a path.")],
     out: ModelOut,
-    corpus: Annotated[Path | None, Option("--corpus", metavar="CORPUS", help="Labelled examples of new units.")] = None,
+    corpus: Annotated[Path | None, Option("--corpus", metavar="CORPUS", help="Labelled new activities.")] = None,
     subjects: Subjects = None,
 ) -> None:
     """Add activities to a trained model, leaving its units as they are."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from motionunits.dictionary.forms import FILLER, Form, Slot
 from motionunits.dictionary.inheritance import flatten, overlay
+from motionunits.dictionary.lexicon import is_lexicon, lexicon_draft
 from motionunits.dictionary.limits import MAX_FORMS, MAX_NAME, MAX_PHASES, MAX_SLOTS, MAX_UNITS, check_limit
 from motionunits.dictionary.names import PHASES, UnitName, parse_unit
 from motionunits.dictionary.schema import Activity, DictionaryFile, Shape
@@ -41,13 +42,16 @@ class Dictionary:
 
     @classmethod
     def load(cls, source: "str | Path | Dictionary | Mapping[str, Any]") -> "Dictionary":
-        """Read a YAML file, or a shipped dictionary by its name."""
+        """Read a YAML file, a shipped dictionary by its name, or a Kaldi ``lexicon.txt`` or ``lexiconp.txt``."""
         if isinstance(source, Dictionary):
             return source
         if isinstance(source, Mapping):
             return cls.from_dict(source)
         path = find(source, "dictionary", shipped_dictionaries())
-        document = Document.read(path, DictionaryFile)
+        if is_lexicon(path):
+            document = Document.parse(lexicon_draft(path), f"the draft of {path}", DictionaryFile)
+        else:
+            document = Document.read(path, DictionaryFile)
         document.data.setdefault("name", path.stem)
         dictionary = cls(flatten(document, path.parent, (path.resolve(),)))
         for doubt in dictionary._doubts():

@@ -49,10 +49,13 @@ def to_yaml(data: Mapping[str, Any], header: Iterable[str] = (), notes: Mapping[
         lines += _comment(paragraph, "")
     top = {key: value for key, value in data.items() if key != "activities" and value not in ({}, None)}
     lines += [*_block(top, ""), "", "activities:"]
-    for name, entry in data["activities"].items():
-        lines += [*_comment(notes[name], "  ")] if notes and name in notes else []
-        lines += [*_entry(name, entry, "  "), ""]
+    lines += [entry_yaml(name, entry, (notes or {}).get(name)) for name, entry in data["activities"].items()]
     return "\n".join(lines)
+
+
+def entry_yaml(name: str, entry: Mapping[str, Any], note: str | None = None) -> str:
+    """One activity, indented as it stands under ``activities``."""
+    return "\n".join([*(_comment(note, "  ") if note else ()), *_entry(name, entry, "  "), ""])
 
 
 def check_new(path: Path) -> None:

@@ -48,9 +48,14 @@ def recorded_forms(model: Model) -> list[Form]:
     return [form for form in forms if form.name not in model.unrecorded]
 
 
+def trusted_units(model: Model) -> list[str]:
+    """The units that were heard in enough activities to serve a new one as they are."""
+    trained = model.trained_units
+    return [unit for unit, own in recorded_in(model).items() if len(own) >= TRUSTED_ACTIVITIES and unit in trained]
+
+
 def doubtful_units(model: Model) -> set[str]:
-    """The trained units that were heard in too few activities to be trusted in a new one."""
-    return {unit for unit, own in recorded_in(model).items() if len(own) < TRUSTED_ACTIVITIES} & model.trained_units
+    return model.trained_units.difference(trusted_units(model))
 
 
 def composed(model: Model, dictionary: Dictionary, shown: Collection[str]) -> Composition:
