@@ -48,7 +48,7 @@ def diagnose(model: Model, alignment: Alignment, reviews: Sequence[Review]) -> d
     """Plain data about an alignment, given the reviews of its parts."""
     columns = Columns.of(alignment)
     durations = _durations(columns, "unit")
-    units = {unit: _unit(model, unit, durations[unit]) for unit in model.inventory.units}
+    units = {unit: _unit(model, unit, durations[unit]) for unit in model.inventory.labels}
     expected = {slot.unit for part in reviews for form in part.forms for slot in model.dictionary.forms[form].slots}
     return {
         "format": FORMAT,

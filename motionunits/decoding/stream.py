@@ -203,7 +203,7 @@ class _Stretch:
         if state not in self._names:
             inventory = self._model.inventory
             activity = self._model.dictionary.forms[self._loop.form[state]].activity or None
-            self._names[state] = activity, inventory.units[inventory.unit_of_state[self._loop.graph.emission[state]]]
+            self._names[state] = activity, inventory.labels[inventory.unit_of_state[self._loop.graph.emission[state]]]
         activity, unit = self._names[state]
         start_s = self._timeline.start_s(self.first + frame * self._hop)
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))

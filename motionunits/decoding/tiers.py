@@ -41,7 +41,7 @@ class TierReader:
         self.compiled, self.hop_s, inventory = compiled, model.front_end.hop_s, model.inventory
         emission = compiled.graph.emission
         phases, phase_of_state = np.unique(inventory.phase_of_state, return_inverse=True)
-        names = {"activity": inventory.activities, "phase": phases.tolist(), "unit": inventory.units}
+        names = {"activity": inventory.activities, "phase": phases.tolist(), "unit": inventory.labels}
         self.names = {tier: np.array(labels, object) for tier, labels in names.items()}
         self.classes = {
             "activity": inventory.activity_of_form[compiled.form],

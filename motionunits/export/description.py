@@ -66,7 +66,7 @@ def _states(model: Model) -> list[dict[str, Any]]:
             "name": names[emission],
             "activity": inventory.activities[inventory.activity_of_form[form]],
             "phase": phases[emission],
-            "unit": inventory.units[inventory.unit_of_state[emission]],
+            "unit": inventory.labels[inventory.unit_of_state[emission]],
             "emission": emission,
         }
         for form, emission in zip(loop.form.tolist(), loop.graph.emission.tolist(), strict=True)

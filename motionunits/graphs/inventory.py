@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.editing import original_of
 from motionunits.dictionary.forms import FILLER, Slot
 
 
@@ -40,6 +41,12 @@ class Inventory:
     @property
     def state_names(self) -> list[str]:
         return [f"{unit}.{i + 1}" for unit, states in self._states.items() for i in range(len(states))]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """What output calls each unit: an activity's copy of a unit goes by the original's name."""
+        spelt = {slot.unit: original_of(slot.unit, form) for form in self.dictionary.forms for slot in form.body}
+        return [spelt[unit] if spelt.get(unit) in self.dictionary.units else unit for unit in self.units]
 
     def states(self, unit: str) -> np.ndarray:
         return self._states[unit]

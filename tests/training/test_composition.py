@@ -156,6 +156,7 @@ def test_the_guide_runs(study, cli, tmp_path, monkeypatch):
     printed = manual.run(page, cli)
     assert all(block in printed for block in manual.blocks(page, "text"))
     assert Dictionary.load("spelt.yaml").forms == Dictionary.load("more.yaml").forms
-    assert "walk_in_stumble-TSw-F" in (tmp_path / "decoded.csv").read_text()
+    decoded = (tmp_path / "decoded.csv").read_text()
+    assert ",stumble," in decoded and "_in_stumble" not in decoded
     assert accuracy(Recognizer.load("taught.model"), wearer) == 1
     exec("".join(manual.blocks(page, "python")), {})

@@ -149,7 +149,7 @@ def _add_graph(source: Source, model: Model, types: dict[str, str]) -> Cost:
         for number, form in enumerate(forms)
     ]
     source.records("mu_form", "mu_forms", rows, POINTER_BYTES + 4)
-    source.names("mu_emission_unit", (inventory.units[unit] for unit in inventory.unit_of_state))
+    source.names("mu_emission_unit", (inventory.labels[unit] for unit in inventory.unit_of_state))
     source.numbers(types["label"], "mu_state_emission", graph.emission)
     source.numbers(types["label"], "mu_state_form", model.loop.form[: graph.states])
     source.numbers(types["index"], "mu_start_state", starts)
