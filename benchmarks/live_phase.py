@@ -115,7 +115,9 @@ def on_mocap(data: Path, kept: Path | None) -> Iterator[str]:
         for lag_s in LAGS_S:
             decisions = streamed(model, corpus.recordings[test], lag_s)
             errors = phase_errors(decisions, truth)
-            events = [event_errors_ms(decisions, name, truth[:, at]) for name, at in (("heel strike", 2), ("toe-off", 1))]
+            events = [
+                event_errors_ms(decisions, name, truth[:, at]) for name, at in (("heel strike", 2), ("toe-off", 1))
+            ]
             found = [each[each < 1000 * FOUND_S] for each in events]
             cells = test, f"{model.stream(lag_s).delay_s['total']:g}", f"{rms(errors):.1f}"
             cells += f"{np.median(np.abs(errors)):.1f}", f"{sum(map(len, found))} of {2 * len(truth)}"

@@ -1,5 +1,6 @@
 """Each form as a row of places, with their usual durations and their events: what a stream needs to follow it."""
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +40,15 @@ class Course(NamedTuple):
 
 def courses_of(model: Model) -> dict[int, Course]:
     """By the number of each form that has a cycle or names an event."""
-    courses = {number: _course(model, model.dictionary.forms[number]) for number in model.decodable}
-    return {number: course for number, course in courses.items() if course.cycle or course.marks}
+    forms, rules = model.dictionary.forms, snapping_rules(model)
+    followed = (number for number in model.decodable if forms[number].cyclic or forms[number].events)
+    return {number: _course(model, forms[number], rules.get(forms[number].activity, {})) for number in followed}
 
 
-def places_of(model: Model) -> np.ndarray:
-    """The place in its form of each state of ``model.loop``. All the copies of a cycle have the same places."""
+def places_of(model: Model, forms: Iterable[int]) -> np.ndarray:
+    """For each state of ``model.loop`` in these forms, its place. All the copies of a cycle have the same places."""
     loop, places = model.loop, np.zeros(model.loop.graph.states, int)
-    for number in model.decodable:
+    for number in forms:
         states = np.flatnonzero(loop.form == number)
         once = states[np.unique(loop.order[states], return_index=True)[1]]  # a least duration repeats the form
         passed = np.append(0, np.cumsum((np.diff(loop.slot[once]) != 0) | (np.diff(loop.progress[once]) != 0)))
@@ -62,7 +64,7 @@ def samples_looked_back(courses: dict[int, Course], hop: int) -> int:
     return max((rule.period + 2 * rule.reach + hop for rule in rules), default=0)
 
 
-def _course(model: Model, form: Form) -> Course:
+def _course(model: Model, form: Form, rules: Mapping[str, Anchor]) -> Course:
     inventory, hop_s = model.inventory, model.front_end.hop_s
     sizes = [len(inventory.states(slot.unit)) for slot in form.slots]
     starts = np.append(0, np.cumsum(sizes)).tolist()
@@ -71,7 +73,7 @@ def _course(model: Model, form: Form) -> Course:
     body = range(starts[len(form.before)], starts[len(form.before + form.body)])
     if learned := model.durations.get(form.name):
         hops[body.start + np.flatnonzero(is_required[body])] = np.array(learned.shares) * learned.period_frames(hop_s)
-    rules, marks = snapping_rules(model).get(form.activity, {}), []
+    marks = []
     for at, slot in enumerate(form.slots):
         rule = _rule(model, rules[slot.unit], hops[body].sum()) if slot.unit in rules else None
         marks += [Mark(starts[at], name, rule) for name, part in form.events if _begins(model, form, at, part)]

@@ -36,7 +36,7 @@ class LiveCycles:
     def __init__(self, model: Model, ahead: int) -> None:
         courses = courses_of(model)
         self._hop, self._ahead = model.front_end.extractor.hop, ahead
-        self._forms, self._places = model.loop.form, places_of(model)
+        self._forms, self._places = model.loop.form, places_of(model, courses)
         self._current, self._final = _Track(courses), _Track(courses)
         self._latest = Progress(None, None, {})
         self._looks_back = samples_looked_back(courses, self._hop)

@@ -17,7 +17,9 @@ from motionunits.decoding.follower import Follower
 
 @pytest.fixture(scope="module")
 def gait():
-    return train(legs.corpus([legs.walk(0), legs.walk(1, standing_s=2)]), "gait", emission="gmm", settings={"search": False})
+    return train(
+        legs.corpus([legs.walk(0), legs.walk(1, standing_s=2)]), "gait", emission="gmm", settings={"search": False}
+    )
 
 
 def streamed(model, chunks, lag_s):

@@ -20,7 +20,9 @@ def compared(device, model, folder, samples):
     device.run(["make", f"CFLAGS={device.WARNINGS} {SANITIZED}"], folder)
     np.savetxt(rows := io.BytesIO(), samples, "%.9g", ",")
     for lag_s in (0, 0.6):
-        lines = list(map(json.loads, device.run(["./stream", f"--lag-s={lag_s}"], folder, rows.getvalue()).splitlines()))
+        lines = list(
+            map(json.loads, device.run(["./stream", f"--lag-s={lag_s}"], folder, rows.getvalue()).splitlines())
+        )
         stream = model.stream(lag_s)
         updates = [*map(stream.push, samples), stream.close()]
         expected = [decision for current, final in updates for decision in ([current] if current else []) + final]
@@ -48,14 +50,14 @@ def test_a_noisy_walk_with_pauses_has_the_same_events(rules, device, gait, tmp_p
     assert names.count("heel strike") >= 16
 
 
-def test_so_has_a_best_path_that_wavers_among_forms_of_every_shape(device, tmp_path):
-    generator = world.World(noise=1.3)
+def test_so_has_a_best_path_that_wavers_among_forms_of_every_shape(device, study, tmp_path):
+    generator = world.World(noise=1.5)
     dictionary = world.dictionary(
         walk={"cycle": [*world.WALK[:2], "(stand)", *world.WALK[2:]], "entry": "anywhere", "events": {"strike": "St"}},
         upstairs={"before": "(stand)", "cycle": world.STAIRS, "repeat": 3, "events": {"strike": "St", "off": "Sw"}},
         jump={"units": world.JUMP, "events": {"take-off": "To", "landing": "La"}},
     )
-    model = train(generator.sessions(), dictionary, emission="gmm", settings=world.SETTINGS)
+    model = Recognizer(replace(study.gmm._model, dictionary=dictionary))
     samples = generator.sessions(["new"], takes=1, length=25).recordings["new-0"].load().samples
     assert set(compared(device, model, tmp_path, samples)) == {"strike", "off", "take-off", "landing"}
 

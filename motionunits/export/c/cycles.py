@@ -20,7 +20,8 @@ class Size(NamedTuple):
 
 
 def add_cycles(source: Source, model: Model, lag: int) -> Size:
-    courses, places = courses_of(model), places_of(model)
+    courses = courses_of(model)
+    places = places_of(model, courses)
     marks = [(number, mark) for number, course in enumerate(courses.values()) for mark in course.marks]
     names = list(dict.fromkeys(mark.name for _, mark in marks))
     waves = list(dict.fromkeys(tuple(mark.rule.weights) for _, mark in marks if mark.rule))
