@@ -107,7 +107,7 @@ def on_watch(kept: Path | None) -> Iterator[str]:
 
 
 def on_mocap(data: Path, kept: Path | None) -> Iterator[str]:
-    yield "Test foot | Delay, s | RMS, % | Median, % | Events found | Heel strike, ms | Toe-off, ms"
+    yield "Test foot | Delay, s | RMS | Median | Events found | Heel strike, ms | Toe-off, ms"
     corpus = mu.Corpus.load(data)
     for test, other in (("left", "right"), ("right", "left")):
         model = trained(corpus, "gait", [other], kept and kept.with_suffix(f".{other}.model"))

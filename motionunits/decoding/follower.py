@@ -11,6 +11,7 @@ PAUSE = 0.5  # of a cycle: a place that overruns by more is a pause, in which th
 LEAST_LEFT = 0.1  # of a place's usual duration: what is expected to remain of it, however long it has lasted
 
 SHORTEST_HOPS = 0.25  # that a place is expected to last, so that only an optional one has none
+MARGIN_HOPS = 0.01  # on a period, which is often whole, so that rounding never decides a comparison with whole hops
 KEPT_STARTS = 3  # of cycles: enough for the default lag at a sprinter's cadence
 
 
@@ -32,7 +33,7 @@ class Follower:
 
     @property
     def period(self) -> float:
-        return sum(self.usual[self.course.cycle.start : self.course.cycle.stop])
+        return sum(self.usual[self.course.cycle.start : self.course.cycle.stop]) + MARGIN_HOPS
 
     def step(self, frame: int, place: int, begins: bool) -> list[int]:
         """Spend a hop at ``place``, and return the places that begin with it.

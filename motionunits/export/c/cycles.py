@@ -10,7 +10,7 @@ from motionunits.model.model import Model
 from motionunits.signals import events
 
 # The bytes of code on a Cortex-M4 at -O2: to follow cycles, and more to name events and to find them between samples.
-_FOLLOWING_BYTES, _MARKS_BYTES, _RULES_BYTES = 1700, 400, 1400
+_FOLLOWING_BYTES, _MARKS_BYTES, _RULES_BYTES = 2100, 700, 1800
 _FOLLOWER_WORDS = 6 + follower.KEPT_STARTS
 
 
@@ -33,7 +33,8 @@ def add_cycles(source: Source, model: Model, lag: int) -> Size:
     if not courses:
         return Size()
     source.define(weight=real(follower.WEIGHT), pause=real(follower.PAUSE), least_left=real(follower.LEAST_LEFT))
-    source.define(shortest_hops=real(follower.SHORTEST_HOPS), kept_starts=follower.KEPT_STARTS)
+    source.define(shortest_hops=real(follower.SHORTEST_HOPS), margin_hops=real(follower.MARGIN_HOPS))
+    source.define(kept_starts=follower.KEPT_STARTS)
     _add_courses(source, courses, len(model.dictionary.forms))
     source.numbers("float", "mu_usual_hops", hops)
     source.numbers(unsigned(places.max()), "mu_state_place", places)

@@ -50,7 +50,7 @@ static float usual_from(const follower *f, int32_t place)
 
 static float period(const follower *f)
 {
-    return usual_from(f, f->course->cycle_start);
+    return usual_from(f, f->course->cycle_start) + MU_MARGIN_HOPS;
 }
 
 static float without_pause(const follower *f, int32_t place, float hops)
