@@ -17,7 +17,7 @@ class Progress(NamedTuple):
     """``events`` has the position of each, in samples from the start of the stretch."""
 
     phase: float | None
-    count: int | None
+    cycles: int | None
     events: dict[str, float]
 
 

@@ -216,7 +216,7 @@ class _Stretch:
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))
         decision = Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
         decision.cycle_phase = None if progress.phase is None else round(progress.phase, 4) % 1
-        decision.cycle_count = progress.count
+        decision.cycle_count = progress.cycles
         before_s = {name: (frame * self._hop - at) / self._timeline.rate_hz for name, at in progress.events.items()}
         decision.events = {name: round(start_s - time_s, 6) for name, time_s in before_s.items()}
         return decision

@@ -24,7 +24,8 @@ def upright(wave: np.ndarray, at: str, level: float) -> np.ndarray:
 
 def lobes(wave: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The start and stop of each run above zero."""
-    edges = np.flatnonzero(np.diff(wave > 0, prepend=False, append=False))
+    is_above = np.concatenate([[False], wave > 0, [False]])
+    edges = (is_above[1:] != is_above[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 
