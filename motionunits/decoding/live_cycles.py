@@ -3,6 +3,8 @@
 ``export/c/runtime/mu_cycles.c`` does the same, step for step.
 """
 
+from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,13 +33,18 @@ class _Track:
 
 
 class LiveCycles:
-    """Follows one unbroken stretch. A hop is scored once ``ahead`` samples beyond its end have come."""
+    """Follows one unbroken stretch. A hop is scored once ``ahead`` samples beyond its end have come.
 
-    def __init__(self, model: Model, ahead: int) -> None:
+    A final hop is told with what was known ``lag`` hops later, so that the size of the chunks changes nothing. With no
+    limit to the lag there is no such time, and it is told with what was known at once.
+    """
+
+    def __init__(self, model: Model, ahead: int, lag: int | None) -> None:
         courses = courses_of(model)
-        self._hop, self._ahead = model.front_end.extractor.hop, ahead
+        self._hop, self._ahead, self._lag = model.front_end.extractor.hop, ahead, lag
         self._forms, self._places = model.loop.form, places_of(model, courses)
         self._current, self._final = _Track(courses), _Track(courses)
+        self._leaders: deque[int] = deque()  # that are yet to be followed
         self._latest = Progress(None, None, {})
         self._looks_back = samples_looked_back(courses, self._hop)
         self._samples = np.empty((0, len(model.front_end.extractor.channels)), np.float32)
@@ -50,38 +57,46 @@ class LiveCycles:
             self._samples = np.concatenate([self._samples[oldest - self._forgotten :], samples])
             self._forgotten = oldest
 
-    def lead(self, state: int) -> None:
-        """Take the best state of the next hop."""
-        progress = self._step(self._current, state, begins=False)
-        self._latest = progress._replace(events=self._latest.events | progress.events)
+    def lead(self, states: Iterable[int]) -> None:
+        """Take the best state of each of the next hops. Then ask for those that are ``final``, and last ``current``."""
+        self._leaders.extend(states)
 
     def current(self) -> Progress:
         """That of the newest hop, with the events since the last call."""
+        self._catch_up(len(self._leaders))
         progress, self._latest = self._latest, Progress(None, None, {})
         return progress
 
     def final(self, state: int, begins: bool) -> Progress:
         """Take the final state of the next hop."""
-        return self._step(self._final, state, begins)
+        if self._lag is None:
+            return self._step(self._final, self._final, state, begins)
+        self._catch_up(self._final.frames + 1 + self._lag - self._current.frames)
+        return self._step(self._final, self._current, state, begins)
 
-    def _step(self, track: _Track, state: int, begins: bool) -> Progress:
+    def _catch_up(self, hops: int) -> None:
+        for _ in range(min(hops, len(self._leaders))):
+            phase, cycles, events = self._step(self._current, self._current, self._leaders.popleft(), begins=False)
+            self._latest = Progress(phase, cycles, self._latest.events | events)
+
+    def _step(self, track: _Track, scout: _Track, state: int, begins: bool) -> Progress:
         form, frame = self._forms.item(state), track.frames
         track.frames += 1
         if follower := track.followers.get(form):
             for begun in follower.step(frame, self._places.item(state), begins):
                 marks = enumerate(follower.course.marks)
                 track.waiting |= {(form, number): frame * self._hop for number, mark in marks if mark.place == begun}
-        events = self._events(track) if track.waiting else {}
+        events = self._events(track, scout.frames * self._hop + self._ahead) if track.waiting else {}
         if follower and follower.course.cycle:
-            return Progress(follower.phase(self._current.followers[form]), follower.count, events)
+            return Progress(follower.phase(scout.followers[form]), follower.count, events)
         return Progress(None, None, events)
 
-    def _events(self, track: _Track) -> dict[str, float]:
+    def _events(self, track: _Track, known: int) -> dict[str, float]:
         events = {}
         for (form, number), boundary in sorted(track.waiting.items()):
             follower = track.followers[form]
             mark, cycle = follower.course.marks[number], follower.course.cycle
-            position = self._refined(mark.rule, boundary) if mark.rule else boundary
+            position = self._refined(mark.rule, boundary, known) if mark.rule else boundary
             if position is not None:
                 del track.waiting[form, number]
                 events[mark.name] = position
@@ -89,12 +104,8 @@ class LiveCycles:
                     follower.move_start((boundary - position) / self._hop)
         return events
 
-    def _refined(self, rule: Rule, boundary: int) -> float | None:
-        """The event near a boundary; or None while it may yet show; or, if it is too faint, the boundary itself.
-
-        It reads no further than the newest hop needed, so that the size of the chunks changes nothing.
-        """
-        known = self._current.frames * self._hop + self._ahead
+    def _refined(self, rule: Rule, boundary: int, known: int) -> float | None:
+        """The event near a boundary; or None while it may yet show; or, if it is too faint, the boundary itself."""
         start, limit = max(0, boundary - rule.period), boundary + 2 * rule.reach
         samples = self._samples[start - self._forgotten : min(known, limit) - self._forgotten]
         wave = upright(samples @ rule.weights, rule.at, rule.level)

@@ -165,7 +165,7 @@ class _Stretch:
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
         self.scores = LiveScores(model)
-        self._cycles = LiveCycles(model, self.scores.all_samples_ahead)
+        self._cycles = LiveCycles(model, self.scores.all_samples_ahead, lag)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -188,7 +188,7 @@ class _Stretch:
         scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
         for row in range(count):  # one by one, so that chunking changes nothing
             self._search.advance(scores[row : row + 1])
-            self._cycles.lead(self._search.leader)
+            self._cycles.lead([self._search.leader])
             path = self._search.settled() if self._lag is None else self._search.older_than(self._lag)
             final += self._decisions(path)
         self._searched += count
