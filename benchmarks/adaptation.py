@@ -10,6 +10,7 @@ import json
 import logging
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -22,16 +23,18 @@ import motionunits as mu
 from motionunits import threads
 from motionunits.adaptation.adapt import prepared, read_wearer
 from motionunits.adaptation.changes import heard
-from motionunits.adaptation.safeguard import LEAST_KEPT, trials
+from motionunits.adaptation.safeguard import DEGREES, LEAST_KEPT, trials
 from motionunits.files.output import write_text
 
 LIMITS = (0, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)  # for LEAST_KEPT
+TRIED = (0.6, 0.3, 0.15)  # for the highest of DEGREES
 MOST_LOSS = 3  # points
 HEADERS = {
-    "adaptation": "study | `nn` | default: change (worst) | `tsl` in full | limit from the other studies | "
-    "that limit | most CPU s (minutes of signal) | each wearer: change (degree)"
+    "adaptation": "study | `nn` | default: change (worst) | `tsl` in full | rule from the other studies | "
+    "that rule: degree, share | most CPU s (minutes of signal) | each wearer: change (degree)"
 }
 Wearer = dict[str, Any]
+Rule = tuple[float, float]  # the highest degree, and the least share kept
 
 
 def figure(model: mu.Recognizer, corpus: mu.Corpus) -> float:
@@ -42,12 +45,12 @@ def figure(model: mu.Recognizer, corpus: mu.Corpus) -> float:
 
 
 def measure(model: mu.Recognizer, corpus: mu.Corpus) -> Wearer:
-    """The steps of the default, with the figure at every degree, so that any limit can be tried afterwards."""
+    """The steps of the default, with the figure at every degree, so that any rule can be tried afterwards."""
     began, student = time.process_time(), model.adapt(corpus.unlabelled(), method="tsl")
     wearer = read_wearer(model._model, corpus)
     start = prepared(model._model, wearer)
     taught = prepared(student._model, wearer)
-    found = list(trials(start, taught, wearer, heard(start, wearer)))
+    found = list(trials(start, taught, wearer, heard(start, wearer), TRIED))
     seconds, before = time.process_time() - began, figure(model, corpus)
     return {
         "before": before,
@@ -57,34 +60,35 @@ def measure(model: mu.Recognizer, corpus: mu.Corpus) -> Wearer:
     }
 
 
-def outcome(wearer: Wearer, limit: float) -> tuple[float, float]:
+def outcome(wearer: Wearer, rule: Rule) -> tuple[float, float]:
     """The change in points, and the degree."""
-    return next(((change, degree) for degree, kept, change in wearer["trials"] if kept >= limit), (0.0, 0.0))
+    passing = ((change, degree) for degree, kept, change in wearer["trials"] if degree <= rule[0] and kept >= rule[1])
+    return next(passing, (0.0, 0.0))
 
 
-def best_limit(studies: list[dict[str, Wearer]]) -> float:
-    """The limit that harms the fewest wearers of these studies by over MOST_LOSS, and then gains most."""
+def best_rule(studies: list[dict[str, Wearer]]) -> Rule:
+    """The rule that harms the fewest wearers of these studies by over MOST_LOSS, and then gains most."""
 
-    def worth(limit: float) -> tuple[int, float]:
-        changes = [[outcome(wearer, limit)[0] for wearer in study.values()] for study in studies]
+    def worth(rule: Rule) -> tuple[int, float]:
+        changes = [[outcome(wearer, rule)[0] for wearer in study.values()] for study in studies]
         return -sum(change < -MOST_LOSS for each in changes for change in each), fmean(map(fmean, changes))
 
-    return max(LIMITS, key=worth)
+    return max(product(TRIED, reversed(LIMITS)), key=worth)  # of equals, the one that keeps more
 
 
 def row(name: str, results: dict[str, dict[str, Wearer]]) -> list[str]:
     def summed(changes: list[float]) -> str:
         return f"{fmean(changes):+.1f} ({min(changes):+.1f})"
 
-    wearers, limit = results[name], best_limit([study for other, study in results.items() if other != name])
-    by_default = {subject: outcome(wearer, LEAST_KEPT) for subject, wearer in wearers.items()}
+    wearers, rule = results[name], best_rule([study for other, study in results.items() if other != name])
+    by_default = {subject: outcome(wearer, (DEGREES[0], LEAST_KEPT)) for subject, wearer in wearers.items()}
     return [
         name,
         f"{fmean(wearer['before'] for wearer in wearers.values()):.1f}",
         summed([change for change, _ in by_default.values()]),
         summed([wearer["full"] for wearer in wearers.values()]),
-        summed([outcome(wearer, limit)[0] for wearer in wearers.values()]),
-        f"{limit:g}",
+        summed([outcome(wearer, rule)[0] for wearer in wearers.values()]),
+        "{:g}, {:g}".format(*rule),
         "{:.0f} ({:.0f})".format(*max(wearer["cost"] for wearer in wearers.values())),
         ", ".join(f"{subject} {change:+.1f} ({degree:g})" for subject, (change, degree) in by_default.items()),
     ]

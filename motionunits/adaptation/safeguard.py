@@ -5,7 +5,7 @@ systematic: then the mistake is what is learned, and it takes most of some activ
 far as leaves every activity most of the time that it had.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,7 +16,9 @@ from motionunits.adaptation.class_prior import fullness
 from motionunits.features.extraction import Extracted
 from motionunits.model.model import Model
 
-DEGREES = (0.6, 0.3, 0.15)  # of the way. The whole way gained no more, since a student also learns its teacher's errors
+# Both are weighed against other values in benchmarks/adaptation.py. A student is far surer than the model, so a third
+# of the way brings most of its gain, and further brings more of its errors.
+DEGREES = (0.3, 0.15)
 LEAST_KEPT = 0.6
 
 
@@ -34,11 +36,13 @@ class Trial(NamedTuple):
         )
 
 
-def trials(model: Model, student: Model, wearer: Extracted, before: Heard) -> Iterator[Trial]:
+def trials(
+    model: Model, student: Model, wearer: Extracted, before: Heard, degrees: Sequence[float] = DEGREES
+) -> Iterator[Trial]:
     """From the highest degree down. A student of another design than the model's can only be taken whole."""
     names = list(model.dictionary.activities)
     assert model.network and student.network
-    for degree in DEGREES if model.network.is_like(student.network) else (1.0,):
+    for degree in degrees if model.network.is_like(student.network) else (1.0,):
         between = student if degree == 1 else part_way(model, student, degree)
         kept = kept_shares(before, heard(between, wearer), model.activity_frames[: len(names)])
         yield Trial(degree, between, names[kept.argmin()], float(kept.min()))

@@ -86,7 +86,7 @@ def test_the_default_acts_with_a_model_file_alone_and_says_what_it_relabelled(te
     assert longest["was"] != longest["now"] and longest["now"] in said
 
 
-@pytest.mark.parametrize(("bias", "degree"), [(0, 0.6), (10, 0.3), (20, 0.15), (1000, 0)])
+@pytest.mark.parametrize(("bias", "degree"), [(0, 0.3), (20, 0.15), (1000, 0)])
 def test_it_backs_off_from_a_student_that_swallows_an_activity(alike, monkeypatch, bias, degree):
     model, wearer = alike[0], clips({"new": 0.0})
     network = model._model.network
