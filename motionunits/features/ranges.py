@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motionunits.compiled import kernel
 from motionunits.errors import listing
 from motionunits.signals.names import default_names
 from motionunits.signals.units import GRAVITY, split_unit
@@ -21,6 +22,9 @@ _AXIS = re.compile(r"(?<![a-z])[xyz](?![a-z])|[xyz]$", re.IGNORECASE)
 _ACCELEROMETER = re.compile(r"^a|acc|^ch0$", re.IGNORECASE)
 _MARGIN = 4  # how many times outside the training range is odd
 _NEAR = 1.3
+_SPIKE = 0.3  # of a second's variance, in one sample: each of up to three spikes has more
+_SIGMAS = 4  # and it is so far out, which matters at low rates
+_WILD = 10  # times gravity, for a whole second: no body does that
 _MIX_UPS = ((GRAVITY, "g against m/s^2"), (180 / np.pi, "rad/s against deg/s"), (1000.0, "mV against V, or mg"))
 
 
@@ -45,101 +49,137 @@ class Range(NamedTuple):
         low, high = self.usual
         return _is_gravity(low) and high < 5 * low and self.steady[0] > 0.4 * low
 
+    @property
+    def gravity(self) -> float | None:
+        """What an accelerometer reads at rest, if it feels gravity. An older model may have met a dead one."""
+        if self.feels_gravity:
+            return _gravity_near(self.usual[0])
+        return None if self.usual[0] else _gravity_near(self.steady[1])
+
 
 Ranges = Mapping[tuple[str, ...], Range]
 
 
 class _Measures(NamedTuple):
-    sizes: np.ndarray
+    """Of a sensor's sound seconds. ``relative`` is 0 where no accelerometer was ``lively`` in them."""
+
+    size: Span
     usual: float
     steady: float
-    motion: float
+    relative: float
+    lively: float
 
 
 @lru_cache(maxsize=16)
-def _sensors(channels: tuple[str, ...]) -> list[list[int]]:
+def sensors_of(channels: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
     """Three channels whose names differ only in x, y and z are one sensor. Any other is a sensor of its own."""
     nameless = channels == default_names(len(channels)) and not len(channels) % 3
     groups = defaultdict(list)
     for i, name in enumerate(channels):
-        groups[str(i // 3) if nameless else _AXIS.sub("*", split_unit(name)[0])].append(i)
-    return [part for group in groups.values() for part in ([group] if len(group) == 3 else [[i] for i in group])]
+        groups[str(i // 3) if nameless else _AXIS.sub("*", split_unit(name)[0])].append(name)
+    parts = ([group] if len(group) == 3 else [[name] for name in group] for group in groups.values())
+    return tuple(tuple(part) for own in parts for part in own)
 
 
-def _measure(samples: np.ndarray, rate_hz: float, channels: tuple[str, ...]) -> dict[tuple[str, ...], _Measures]:
-    second = max(2, round(rate_hz))
-    if len(samples) < second:
-        return {}
-    blocks = samples[: len(samples) // second * second].reshape(-1, second, len(channels))
-    means = np.einsum("bsc->bc", blocks, dtype=np.float64) / second
-    squares = np.einsum("bsc,bsc->bc", blocks, blocks, dtype=np.float64) / second
-    member = np.array([[i in sensor for sensor in _sensors(channels)] for i in range(len(channels))], float)
-    power, steady = squares @ member, means**2 @ member
-    sizes, motion = np.sqrt(power), np.sqrt(np.maximum(power - steady, 0).mean(axis=0))
-    summary = np.array([*np.median([sizes, np.sqrt(steady)], axis=1), motion]).T.tolist()
-    names = (tuple(channels[i] for i in sensor) for sensor in _sensors(channels))
-    return {sensor: _Measures(sizes[:, k], *summary[k]) for k, sensor in enumerate(names)}
-
-
-def _is_accelerometer(sensor: tuple[str, ...]) -> bool:
+def is_accelerometer(sensor: tuple[str, ...]) -> bool:
     return len(sensor) == 3 and bool(_ACCELEROMETER.search(sensor[0]))
 
 
-def _liveliness(found: Mapping[tuple[str, ...], _Measures]) -> float:
-    """The motion of the first accelerometer as a share of its size, or 0 if none feels gravity."""
-    own = next((m for sensor, m in found.items() if _is_accelerometer(sensor)), None)
-    return own.motion / own.usual if own and own.steady > 0.1 * own.usual > 0 else 0.0
+@kernel(error_model="numpy")
+def _seconds(samples: np.ndarray, columns: np.ndarray, second: int) -> np.ndarray:
+    """For each second of one sensor: its mean's squared length, its variance, and whether it is sound.
+
+    It is not if an axis keeps one value, or if it has a spike. Such a second says nothing of the units.
+    """
+    out = np.zeros((3, len(samples) // second))
+    for number in range(out.shape[1]):
+        peak, is_flat = 0.0, False
+        for column in columns:
+            first = np.float64(samples[number * second, column])
+            total = squares = low = high = 0.0
+            for t in range(number * second, (number + 1) * second):
+                value = samples[np.uint64(t), np.uint64(column)] - first
+                total, squares, low, high = total + value, squares + value * value, min(low, value), max(high, value)
+            mean = total / second
+            out[0, number] += (first + mean) ** 2
+            out[1, number] += max(squares / second - mean**2, 0.0)
+            peak, is_flat = peak + max(high - mean, mean - low) ** 2, is_flat or low == high
+        out[2, number] = not is_flat and peak <= max(_SPIKE * second, _SIGMAS**2) * out[1, number]
+    return out
+
+
+def _measure(samples: np.ndarray, rate_hz: float, channels: tuple[str, ...]) -> dict[tuple[str, ...], _Measures]:
+    """The sensors that have a sound second. Motion is compared with that of the first accelerometer."""
+    found, samples = {}, np.require(samples, np.float32, "C")
+    felt: tuple[np.ndarray, np.ndarray] | None = None  # that accelerometer's sound seconds, and its relative variance
+    for sensor in sorted(sensors_of(channels), key=is_accelerometer, reverse=True):
+        columns = np.array([channels.index(name) for name in sensor])
+        steady, variance, sound = _seconds(samples, columns, max(2, round(rate_hz)))
+        sizes, is_sound = np.sqrt(steady + variance), sound > 0
+        if not is_sound.any():
+            continue
+        usual, level = float(np.median(sizes[is_sound])), float(np.median(np.sqrt(steady[is_sound])))
+        if is_accelerometer(sensor) and level > 0.1 * usual:
+            is_sound &= sizes < _WILD * usual
+            felt = felt or (is_sound, variance / usual**2)
+        lively = relative = 0.0
+        if felt and (both := is_sound & felt[0]).any():
+            lively = float(np.sqrt(felt[1][both].mean()))
+            relative = float(np.sqrt(variance[both].mean())) / lively if lively else 0.0
+        size = float(sizes[is_sound].min()), float(sizes[is_sound].max())
+        found[sensor] = _Measures(size, usual, level, relative, lively)
+    return {sensor: found[sensor] for sensor in sensors_of(channels) if sensor in found}
 
 
 def widened(ranges: Ranges, samples: np.ndarray, rate_hz: float, channels: tuple[str, ...]) -> Ranges:
     """The ranges with one more training recording in them."""
-    found, result = _measure(samples, rate_hz, channels), dict(ranges)
-    lively = _liveliness(found)
-    for sensor, (sizes, usual, steady, motion) in found.items():
-        relative = motion / lively if lively else 0.0
-        own = Range((float(sizes.min()), float(sizes.max())), *((x, x) for x in (usual, steady, relative)))
-        result[sensor] = own.joined(result.get(sensor, own))
+    result = dict(ranges)
+    for sensor, (size, usual, steady, relative, _) in _measure(samples, rate_hz, channels).items():
+        seen = Range(size, *((x, x) for x in (usual, steady, relative)))
+        result[sensor] = seen.joined(result.get(sensor, seen))
     return result
 
 
 def oddities(ranges: Ranges, samples: np.ndarray, rate_hz: float, channels: tuple[str, ...]) -> Iterator[str]:
     """What is far outside the training ranges, in words. Sensors with the same fault share one sentence."""
-    found, faults = _measure(samples, rate_hz, channels), defaultdict[str, list[str]](list)
-    lively = _liveliness(found)
-    for sensor, measures in found.items():
-        if sensor in ranges and (fault := _fault(ranges[sensor], measures, sensor, lively)):
+    faults = defaultdict[str, list[str]](list)
+    for sensor, measures in _measure(samples, rate_hz, channels).items():
+        if sensor in ranges and (fault := _fault(ranges[sensor], measures, sensor)):
             faults[fault] += sensor
     return (f"{listing(names, 6)}: {fault}" for fault, names in faults.items())
 
 
-def _fault(trained: Range, found: _Measures, sensor: tuple[str, ...], lively: float) -> str | None:
+def _fault(trained: Range, found: _Measures, sensor: tuple[str, ...]) -> str | None:
     size, (low, high), has_axes = found.usual, trained.size, len(sensor) == 3
-    if not found.sizes.any():
-        return "all values are 0" if low else None
     if has_axes and trained.feels_gravity:
         times = size / trained.usual[0]
         if found.steady < (0.4 if times < 0.8 else 0.1) * size:
             return "gravity seems to be missing, and the model was trained with it"
         return None if times > 0.4 and size < 2.5 * trained.usual[1] else _scaled(times, exact=True)
-    if _is_accelerometer(sensor) and found.steady > 2 * trained.steady[1] and _is_gravity(found.steady):
+    if is_accelerometer(sensor) and found.steady > 2 * trained.steady[1] and _is_gravity(found.steady):
         return "the values seem to include gravity, and the model was trained without it"
-    if size > _MARGIN * high > 0 or found.sizes.max() < low / _MARGIN:
-        return _scaled(size / high if size > high else found.sizes.max() / low, exact=False)
-    if has_axes and lively > 0.05 and trained.relative[0]:
+    if size > _MARGIN * high > 0 or found.size[1] < low / _MARGIN:
+        return _scaled(size / high if size > high else found.size[1] / low, exact=False)
+    if has_axes and found.lively > 0.05 and trained.relative[0]:
         low, high = trained.relative
-        if not low / _MARGIN < (relative := found.motion / lively) < high * _MARGIN:
-            return _scaled(relative / (low * high) ** 0.5, exact=False)
+        if not low / _MARGIN < found.relative < high * _MARGIN:
+            return _scaled(found.relative / (low * high) ** 0.5, exact=False)
     return None
 
 
 def _is_gravity(value: float) -> bool:
-    return any(0.85 < value / gravity < 1.25 for gravity in (1, GRAVITY, 1000))
+    return _gravity_near(value) is not None
+
+
+def _gravity_near(value: float) -> float | None:
+    return next((gravity for gravity in (1.0, GRAVITY, 1000.0) if 0.85 < value / gravity < 1.25), None)
 
 
 def _scaled(times: float, exact: bool) -> str:
-    off, way = (times, "larger") if times > 1 else (1 / times, "smaller")
+    way = "larger" if times > 1 else "smaller"
     if not exact:
         return f"the values are far {way} than in training, as in other units (deg/s and rad/s differ 57 times)"
+    off = max(times, 1 / times)
     like = next((f", like {units}" for ratio, units in _MIX_UPS if 1 / _NEAR < off / ratio < _NEAR), "")
     return f"the values are about {float(f'{off:.2g}'):g} times {way} than in training{like}"
 

@@ -1,0 +1,89 @@
+"""The numbers that a sensor is judged by, from what a model knows of its training. An older model knows less."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from motionunits.features.ranges import Range, Ranges, is_accelerometer, sensors_of
+from motionunits.features.status.norms import Norms, SensorNorm
+from motionunits.features.status.windows import DESCRIBING
+from motionunits.signals.sensors import find_sensors
+
+_FINE = 1 / 500  # of a sensor's usual size: 2 mg, which is less than the noise of an accelerometer on a still body
+_SAME_CONVERTER = 1.5  # times the quantum of training
+_GRAVITY = (0.8, 1.2)  # what a badly calibrated accelerometer may read at rest
+_BIAS = 0.1  # of a gyroscope's usual size
+_VIGOROUS = 0.5  # of a sensor's usual size: half a g, which no limb reaches without turning
+_BEYOND = 1.5  # times the largest size of a second in training
+_NEVER = 1e30  # an infinity that C can spell
+
+
+class SensorLimits(NamedTuple):
+    fine: float  # with a smaller quantum than this, noise never lets it keep a value
+    least: float  # the length of its values at rest
+    most: float
+    vigorous: float  # the sweep at which the others in its housing must move too
+    largest: float  # the size above which any movement is unfamiliar
+    housing: int  # the number of the first sensor in it
+    holds: bool
+    clips: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """``sensors`` are vectors or single channels, and ``table`` has their ``SensorLimits``.
+
+    A model that has no ``Norms`` has no ``centres``.
+    """
+
+    sensors: tuple[tuple[str, ...], ...]
+    table: np.ndarray
+    floors: np.ndarray
+    centres: np.ndarray
+    reach: float
+
+    @classmethod
+    def of(cls, channels: tuple[str, ...], units: Mapping[str, str], ranges: Ranges, norms: Norms | None) -> "Limits":
+        sensors = sensors_of(channels)
+        norms = norms if norms and tuple(norm.channels for norm in norms.sensors) == sensors else None
+        kinds, housings = {}, {}
+        for housing in find_sensors(channels, units):
+            vectors = {frozenset(vector.channels): vector.kind for vector in housing.vectors if vector.kind != "mag"}
+            inside = [at for at, sensor in enumerate(sensors) if frozenset(sensor) in vectors]
+            kinds |= {at: vectors[frozenset(sensors[at])] for at in inside}
+            housings |= {at: inside[0] for at in inside}
+        rows = [
+            _limits(sensor, kinds.get(at), housings.get(at, at), ranges.get(sensor), norms and norms.sensors[at])
+            for at, sensor in enumerate(sensors)
+        ]
+        table = np.minimum(np.array(rows, float), _NEVER)
+        if norms:
+            return cls(sensors, table, norms.floors, np.array(norms.centres), norms.reach)
+        floors = np.where(table[:, 4:5] < _NEVER, table[:, 4:5], 1).repeat(DESCRIBING, axis=1)
+        return cls(sensors, table, floors, np.empty((0, floors.size)), 0.0)
+
+
+def _limits(
+    sensor: tuple[str, ...], kind: str | None, housing: int, trained: Range | None, norm: SensorNorm | None
+) -> SensorLimits:
+    is_vector, accelerates = len(sensor) > 1, kind == "acc" or is_accelerometer(sensor)
+    holds, clips = (norm.holds, norm.clips) if norm else (False, False)
+    if trained is None or not trained.size[1]:  # only that an accelerometer never reads exactly nothing is known
+        return SensorLimits(0, (accelerates and not holds) / _NEVER, _NEVER, _NEVER, _NEVER, housing, holds, clips)
+    (smallest, largest), gravity = trained.size, trained.gravity if accelerates else None
+    usual = gravity or trained.usual[1] or largest
+    least, most = 0.0, _BEYOND * largest
+    if gravity:
+        least, most = (share * gravity for share in _GRAVITY)
+    elif kind == "gyro":
+        most = smallest + _BIAS * usual
+    elif not is_vector and holds:
+        most = _NEVER
+    elif not is_vector or trained.steady[0] > trained.usual[0] / 2:  # it has an offset, or a field to feel
+        least = smallest / 2
+    holds |= not (norm or smallest or gravity)  # it was zero for a whole second of training
+    fine = 0.0 if holds else max(_FINE * usual * is_vector, _SAME_CONVERTER * norm.quantum if norm else 0)
+    vigorous = _VIGOROUS * usual if kind else _NEVER
+    return SensorLimits(fine, least, most, vigorous, _BEYOND * largest, housing, holds, clips)
