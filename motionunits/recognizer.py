@@ -88,6 +88,7 @@ class Recognizer:
         """Decode samples as they come. A decision is final ``lag_s`` later or, with None, once it cannot change."""
         warm_up = Stream(self._model, lag_s)  # loads the compiled kernels now, and not at the first sample
         samples = round(warm_up.rate_hz * (warm_up.delay_s["context"] + 2))
+        warm_up._reader.faults.is_muted = True  # its zeros are no sensor's
         warm_up.push(np.zeros((samples, len(warm_up.channels))))
         return Stream(self._model, lag_s)
 

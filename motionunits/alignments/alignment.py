@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from motionunits.alignments import per_recording
 from motionunits.alignments.columns import Columns
 from motionunits.alignments.formats import format_of
-from motionunits.alignments.interval import TIERS, Interval
+from motionunits.alignments.interval import ALL_TIERS, TIERS, Interval
 from motionunits.errors import InputError, Problem, suggest
 from motionunits.files.output import check_replaceable, forced
 
@@ -77,8 +77,8 @@ class Alignment:
 
     def tier(self, name: str, recording: str | None = None) -> list[Interval]:
         """The intervals of one tier, in their stored order, for one recording or for all."""
-        if name not in TIERS:
-            raise InputError("alignment", f"there is no tier '{name}'", suggest(name, TIERS))
+        if name not in ALL_TIERS:
+            raise InputError("alignment", f"there is no tier '{name}'", suggest(name, ALL_TIERS))
         return list(self._tiers.get((name, recording), ()))
 
     def to_dataframe(self) -> Any:

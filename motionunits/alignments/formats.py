@@ -15,7 +15,7 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from motionunits.alignments.columns import Columns
-from motionunits.alignments.interval import TIERS, Interval
+from motionunits.alignments.interval import ALL_TIERS, Interval
 from motionunits.annotations import elan, textgrid
 from motionunits.annotations.marks import NAME_TIER, WRITTEN_BY, Mark, Tiers, take_name, time_fault
 from motionunits.annotations.videos import Video
@@ -54,8 +54,8 @@ def _interval(place: str, recording: Any, tier: Any, start_s: Any, end_s: Any, l
     for name, text in (("recording", recording), ("tier", tier), ("label", label)):
         if not isinstance(text, str) or not text.strip():
             raise InputError(place, f"the {name} is missing, or is not text", "Fill it in.")
-    if (tier := clean(tier).lower()) not in TIERS:
-        raise InputError(place, f"there is no tier '{tier}'", suggest(tier, TIERS))
+    if (tier := clean(tier).lower()) not in ALL_TIERS:
+        raise InputError(place, f"there is no tier '{tier}'", suggest(tier, ALL_TIERS))
     if start_s is None or end_s is None:
         raise InputError(place, "a time is missing", "Give start_s and end_s in seconds.")
     if fault := time_fault(start_s, end_s):
@@ -163,19 +163,19 @@ def _in_tiers(parse: Callable[[Path], Tiers], compose: Callable[[Tiers], str], s
         own = take_name(tiers, path.stem)
         for name, marks in tiers.items():
             tier, _, recording = name.partition("@")
-            if clean(tier).lower() in TIERS:
+            if clean(tier).lower() in ALL_TIERS:
                 rows += [(m.place, recording or own, tier, m.start_s, m.end_s, m.label, None) for m in marks]
             elif marks:
                 others.append(name)
         if others and not rows:
-            cause = f"none of its tiers ({listing(others)}) is one of {listing(TIERS)}"
+            cause = f"none of its tiers ({listing(others)}) is one of {listing(ALL_TIERS)}"
             raise InputError(path, cause, "Name the tier of activities 'activity', or 'activity@RECORDING'.")
         if others:
             logger.warning("%s: not tiers of an alignment, so left out: %s.", path, listing(others))
         return _intervals(rows), []
 
     def write(path: Path, intervals: Columns, _: Sequence[Problem], signature: bytes) -> None:
-        recordings: dict[str, Tiers] = defaultdict(lambda: {tier: [] for tier in TIERS})
+        recordings: dict[str, Tiers] = defaultdict(lambda: {tier: [] for tier in ALL_TIERS})
         for interval in intervals:
             recordings[interval.recording][interval.tier].append(Mark(*interval[2:5]))
         tiers = {f"{tier}@{name}": marks for name, own in recordings.items() for tier, marks in own.items() if marks}
@@ -187,7 +187,7 @@ def _in_tiers(parse: Callable[[Path], Tiers], compose: Callable[[Tiers], str], s
 def plain_tiers(intervals: Columns, path: Path) -> Tiers:
     """The tiers of a file that holds one recording, under their plain names."""
     by_tier = intervals.by("tier")
-    tiers = {tier: [Mark(i.start_s, i.end_s, i.label) for i in by_tier.get(tier, ())] for tier in TIERS}
+    tiers = {tier: [Mark(i.start_s, i.end_s, i.label) for i in by_tier.get(tier, ())] for tier in ALL_TIERS}
     if (recording := intervals.recording[0]) != path.stem:
         tiers[NAME_TIER] = [Mark(0, float(intervals.end_s.max()), recording)]
     return {name: marks for name, marks in tiers.items() if marks}

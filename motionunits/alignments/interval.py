@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 TIERS = ("activity", "cycle", "phase", "unit")
+STATUS = "status"  # a tier that only a decoded recording with a fault or an unfamiliar movement has
+ALL_TIERS = (*TIERS, STATUS)
 
 
 class Interval(NamedTuple):

@@ -40,9 +40,9 @@ def stream(
 
 def _report(update: "Update") -> None:
     if update.current:
-        _write({"event": "current", **update.current._asdict()})
+        _write({"event": "current", **update.current._asdict(), "status": update.current.status})
     for decision in update.final:
-        _write({"event": "final", **decision._asdict()})
+        _write({"event": "final", **decision._asdict(), "status": decision.status})
 
 
 def _write(event: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.columns import Columns
 from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.wearers import with_turns
-from motionunits.decoding import decoder
+from motionunits.decoding import decoder, status
 from motionunits.decoding.confidence import ill_fitting
 from motionunits.decoding.diagnostics import Review, diagnose, review
 from motionunits.errors import raise_any
@@ -32,6 +32,7 @@ class _Done(NamedTuple):
     alignment: Alignment
     readable: bool
     ill_fitting: list[str]
+    remarks: list[str]
     review: Review | None = None
 
 
@@ -50,13 +51,17 @@ def decode(model: Model, corpus: Corpus, isolated: bool, workers: Workers) -> Al
 
 def _aligned(model: Model, extracted: Extracted) -> _Done:
     alignment = decoder.align(model, extracted)
-    return _Done(alignment, bool(extracted.raw), ill_fitting(model, extracted), review(model, extracted, alignment))
+    return _done(model, extracted, alignment)._replace(review=review(model, extracted, alignment))
 
 
 def _decoded(model: Model, isolated: bool, extracted: Extracted) -> _Done:
     for subject in extracted.corpus.subjects if model.front_end.scope == "subject" else ():
         _warn_if_too_little(extracted, subject)
-    return _Done(decoder.decode(model, extracted, isolated), bool(extracted.raw), ill_fitting(model, extracted))
+    return _done(model, extracted, status.decode(model, extracted, isolated))
+
+
+def _done(model: Model, extracted: Extracted, alignment: Alignment) -> _Done:
+    return _Done(alignment, bool(extracted.raw), ill_fitting(model, extracted), list(status.remarks(extracted)))
 
 
 def _as_worn(task: _Task, model: Model, part: Corpus) -> tuple[_Done, Windows]:
@@ -92,6 +97,8 @@ def _run(task: _Task, model: Model, corpus: Corpus, workers: Workers) -> tuple[A
     problems = [problem for part in done for problem in part.alignment.problems]
     if not any(part.readable for part in done):
         raise_any(problems)
+    for remark in (remark for part in done for remark in part.remarks):
+        log.warning("%s", remark)
     for name in (name for part in done for name in part.ill_fitting):
         log.warning(
             "%s: it fits the model far worse than the subjects held out in training did, so its result and its "

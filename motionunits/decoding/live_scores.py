@@ -1,6 +1,6 @@
 """Scores from samples that come a few at a time, with nothing computed twice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -46,9 +46,13 @@ class _Chain:
 
 
 class LiveScores:
-    """Scores one unbroken stretch. A hop's scores wait for ``samples_ahead`` and then for ``frames_ahead``."""
+    """Scores one unbroken stretch. A hop's scores wait for ``samples_ahead`` and then for ``frames_ahead``.
 
-    def __init__(self, model: Model) -> None:
+    ``mend`` may change each normalised frame.
+    """
+
+    def __init__(self, model: Model, mend: Callable[[np.ndarray], np.ndarray] = lambda frames: frames) -> None:
+        self._mend = mend
         self._front_end = front_end = model.front_end
         before, self.samples_ahead = front_end.extractor.margin
         self._samples = _Window(before, self.samples_ahead, front_end.extractor.hop)
@@ -66,7 +70,7 @@ class LiveScores:
         if not count and not last:
             return self._none
         frames = self._front_end.normaliser(self._front_end.interior(padded, self._upright))
-        frames = self._projection.feed(frames, last)
+        frames = self._projection.feed(self._mend(frames), last)
         for at, chain in enumerate(self._chains):
             if len(scores := chain.feed(frames, last)):
                 self._waiting[at] = np.concatenate([self._waiting[at], scores])

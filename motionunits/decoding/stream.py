@@ -9,13 +9,13 @@ import numpy as np
 
 from motionunits.decoding.decision import Decision
 from motionunits.decoding.live_scores import LiveScores
+from motionunits.decoding.live_status import LiveStatus
 from motionunits.errors import InputError
 from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
 from motionunits.signals.live.bridge import Run
 from motionunits.signals.live.reader import LiveReader
-from motionunits.signals.live.timeline import Timeline
 
 _WATCHED_S = 5
 
@@ -57,7 +57,7 @@ class Stream:
         self._lag = None if lag_s is None or math.isinf(lag_s) else int(lag_s / front_end.hop_s + 1e-6)
         self.rate_hz, self.channels = front_end.spec.rate_hz, front_end.extractor.channels
         self._reader = LiveReader(self.channels, front_end.spec.channels, self.rate_hz, front_end.spec.units)
-        self._stretch = _Stretch(model, self._lag, self._reader.timeline)
+        self._stretch = _Stretch(model, self._lag, self._reader)
         self._closed = False
         self.units = dict(front_end.spec.units)
         self._unwatched: list[np.ndarray] | None = []  # None once it has warned
@@ -102,6 +102,7 @@ class Stream:
         update = Update(None, [])
         for run in runs:
             if len(run.samples):
+                self._stretch.status.hear(run.samples, run.first)
                 samples = self._corrector.as_remembered(run.samples)
                 self._watch(samples)
                 self._turns.push(samples)
@@ -114,7 +115,7 @@ class Stream:
         ended, timeline = self._stretch, self._reader.timeline
         if not ended.received:
             return Update(None, [])
-        self._stretch = _Stretch(self._model, self._lag, timeline)
+        self._stretch = _Stretch(self._model, self._lag, self._reader)
         if ended.decided or ended.received >= self._model.front_end.extractor.shortest_window:
             return ended.finish()
         start_s, end_s = timeline.start_s(ended.first), timeline.start_s(ended.first + ended.received)
@@ -130,7 +131,7 @@ class Stream:
         self._unwatched_count += len(rows)
         if self._unwatched_count >= _WATCHED_S * self.rate_hz:
             latest, self._unwatched_count = np.concatenate(self._unwatched), 0
-            odd = latest.any() and self._model.front_end.spec.warn_if_odd(latest, self.channels, "stream")
+            odd = self._model.front_end.spec.warn_if_odd(latest, self.channels, "stream")
             self._unwatched = None if odd else []
 
 
@@ -144,13 +145,14 @@ def _joined(earlier: Update, later: Update) -> Update:
 class _Stretch:
     """Decodes the samples between two gaps. ``first`` is the number of its first sample in the stream."""
 
-    def __init__(self, model: Model, lag: int | None, timeline: Timeline) -> None:
+    def __init__(self, model: Model, lag: int | None, reader: LiveReader) -> None:
         front_end = model.front_end
-        self._model, self._lag, self._timeline = model, lag, timeline
+        self._model, self._lag, self._timeline = model, lag, reader.timeline
         self._loop, self._search = model.loop, Search(model.loop.graph, model.loop_beam)
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
-        self.scores = LiveScores(model)
+        self.status = LiveStatus(model, lag, reader.faults, reader.timeline)
+        self.scores = LiveScores(model, self.status.mend)
         self.first = self.received = self.decided = self._searched = 0
         self._leading = self._latest = -1  # the forms of the last current and the last final decision
 
@@ -179,7 +181,8 @@ class _Stretch:
         self._searched += count
         state = self._search.leader
         begins, self._leading = self._loop.form[state] != self._leading, self._loop.form[state]
-        return Update(self._decision(self._searched - 1, state, begins), final)
+        current = self._decision(self._searched - 1, state, begins)
+        return Update(self.status.current(current, self._searched - 1), final)
 
     def _decisions(self, path: Path) -> list[Decision]:
         found = []
@@ -187,7 +190,8 @@ class _Stretch:
             form = self._loop.form[state]
             # A short lag may see one activity begin several times over, as the best path changes its mind.
             begins = form != self._latest or (entered and not self._model.compiler.open_ended(form))
-            found.append(self._decision(self.decided, state, begins))
+            decision = self._decision(self.decided, state, begins)
+            found.append(self.status.final(decision, self.decided, self.scores.frames_ahead))
             self.decided, self._latest = self.decided + 1, form
         return found
 

@@ -1,20 +1,27 @@
 """The features of a whole corpus, before normalisation."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from motionunits.corpus.corpus import Corpus
+from motionunits.corpus.corpus import Corpus, Recording
 from motionunits.errors import InputError, Problem
 from motionunits.features.extractor import Extractor
 from motionunits.features.frames import Frames
 from motionunits.features.inputs import InputSpec, place_of
+from motionunits.features.ranges import sensors_of
 from motionunits.features.settings import FeatureSettings
+from motionunits.features.status.limits import Limits
+from motionunits.features.status.norms import learn_norms
+from motionunits.features.status.recordings import Verdicts, verdicts_of, windows_of
 from motionunits.features.waveform import Waveform
 from motionunits.progress import track
+from motionunits.signals.signal import Signal
 from motionunits.signals.timing.resampling import Spans, mask_of, spans
 
 _POLLED = 3
@@ -41,6 +48,7 @@ class Extracted:
     """``corpus`` holds the recordings that could be read, and ``problems`` says why the others could not.
 
     ``raw`` has each recording's window features and then, if it was extracted with one, the columns of a waveform.
+    ``verdicts`` are those of the recordings with a fault or an unfamiliar movement.
     """
 
     corpus: Corpus
@@ -50,6 +58,11 @@ class Extracted:
     durations: Mapping[str, float]
     problems: tuple[Problem, ...]
     samples: Samples
+    verdicts: Mapping[str, Verdicts] = field(default_factory=dict)
+
+    @property
+    def limits(self) -> Limits:
+        return self.spec.limits(self.extractor.channels)
 
     def of(self, corpus: Corpus) -> "Extracted":
         """The same features for a part of the corpus, or for the corpus with other labels."""
@@ -78,21 +91,32 @@ class Extracted:
         return replace(self, corpus=self.corpus.unlabelled(), spec=spec, raw=raw, durations=durations)
 
 
-def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Waveform | None = None) -> Extracted:
+def extract(
+    corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Waveform | None = None, *, is_trained: bool = False
+) -> Extracted:
     """Read each recording once, and keep only its features.
 
-    A new spec learns the units and ranges of the corpus. One that has them warns of recordings that do not fit.
+    A new spec learns the units, ranges and norms of the corpus. One that has them judges the recordings by them.
     """
     is_new, gaps = not spec.ranges, {}
+    is_training = is_new and not is_trained  # the earliest models have no ranges
     durations: dict[str, float] = {}
     problems: list[Problem] = []
     unmeasured: list[Spans] = []
+    verdicts: dict[str, Verdicts] = {}
+    windows, limits = defaultdict[str, list[np.ndarray]](list), spec.limits(extractor.channels)
+
+    def watch(recording: Recording, signal: Signal) -> None:
+        if is_training:
+            windows[recording.subject] += windows_of(signal, extractor.channels)
+        elif (found := verdicts_of(signal, limits)):
+            verdicts[recording.name] = found
 
     def features() -> Iterator[tuple[int, Iterator[np.ndarray]]]:
         nonlocal spec
         for recording in track(corpus.recordings.values(), "Computing features"):
             try:
-                signal = spec.read(recording, extractor.channels)
+                signal = spec.read(recording, extractor.channels, partial(watch, recording))
             except InputError as error:
                 problems.extend(error.problems)
                 continue
@@ -112,11 +136,13 @@ def extract(corpus: Corpus, spec: InputSpec, extractor: Extractor, waveform: Wav
     readable = corpus.select(recordings=list(durations)) if problems and durations else corpus
     raw = dict(zip(durations, frames, strict=True))
     spec = replace(spec, gaps=gaps)
+    if is_training:
+        spec = replace(spec, norms=learn_norms(sensors_of(extractor.channels), list(windows.values())))
     readable, samples = (
         readable if durations else Corpus([]),
         Samples(readable, replace(spec, on_read=None), extractor.channels),
     )
-    return Extracted(readable, spec, extractor, raw, durations, tuple(problems), samples)
+    return Extracted(readable, spec, extractor, raw, durations, tuple(problems), samples, verdicts)
 
 
 def _blocks(samples: np.ndarray, gaps: Spans, extractor: Extractor, waveform: Waveform | None) -> Iterator[np.ndarray]:

@@ -112,7 +112,7 @@ class FrontEnd:
         return replace(self, waveform=waveform, normaliser=Normaliser(*(np.append(a, b[len(a) :]) for a, b in pairs)))
 
     def extract(self, corpus: Corpus) -> Extracted:
-        return extract(corpus, self.spec, self.extractor, self.waveform)
+        return extract(corpus, self.spec, self.extractor, self.waveform, is_trained=True)
 
     def normalisers(self, extracted: Extracted) -> Iterator[Normaliser]:
         """The normaliser of each recording, in the corpus's order."""

@@ -14,6 +14,8 @@ from motionunits.corpus.corpus import Recording
 from motionunits.dictionary.schema import FOOT_PITCH
 from motionunits.errors import InputError, MissingRateError, listing
 from motionunits.features import ranges as value_ranges
+from motionunits.features.status.limits import Limits
+from motionunits.features.status.norms import Norms
 from motionunits.signals import units
 from motionunits.signals.foot_frame import FootFrame
 from motionunits.signals.names import default_names
@@ -25,6 +27,7 @@ log = logging.getLogger(__name__)
 
 _MOST_RATIO = 500  # between two rates
 _TOO_SLOW = 0.5  # of the model's rate
+_Shown = Callable[[Signal], None]
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class InputSpec:
 
     ``gaps`` has the long gaps, in seconds, of the recordings that were extracted with this spec. ``on_read`` is
     shown each signal that is read, which spares a second reading. With a ``foot``, its pitch rate can be read as
-    one more channel. The ``loose`` sensors were worn any way round.
+    one more channel. The ``loose`` sensors were worn any way round. ``norms`` tell a fault or an unfamiliar movement.
     """
 
     rate_hz: float
@@ -44,6 +47,7 @@ class InputSpec:
     on_read: Callable[[Recording, Signal], None] | None = field(default=None, compare=False, repr=False)
     foot: FootFrame | None = None
     loose: tuple[Sensor, ...] = ()
+    norms: Norms | None = None
 
     def to_dict(self) -> dict[str, Any]:
         known: dict[str, Any] = {
@@ -53,6 +57,7 @@ class InputSpec:
             "loose": self.loose,
         }
         known["foot"] = self.foot.model_dump(mode="json") if self.foot else None
+        known["norms"] = self.norms.model_dump(mode="json") if self.norms else None
         return {"rate_hz": self.rate_hz, "channels": self.channels} | {k: v for k, v in known.items() if v}
 
     @classmethod
@@ -69,13 +74,21 @@ class InputSpec:
         loose = TypeAdapter(tuple[Sensor, ...]).validate_python(data["loose"]) if "loose" in data else ()
         if not all(sensor.vectors and set(sensor.channels) <= set(channels) for sensor in loose):
             raise ValueError("a loose sensor is not among its channels")
-        return cls(float(data["rate_hz"]), channels, stated, ranges, gaps, foot=foot, loose=loose)
+        norms = Norms.model_validate(data["norms"]) if "norms" in data else None
+        return cls(float(data["rate_hz"]), channels, stated, ranges, gaps, foot=foot, loose=loose, norms=norms)
 
-    def read(self, recording: Recording, wanted: Sequence[str]) -> Signal:
-        """The channels ``wanted`` of a recording, at this rate, in these units, and with its turns applied."""
+    def limits(self, channels: tuple[str, ...]) -> Limits:
+        """What the sensors among ``channels`` are judged by."""
+        return Limits.of(channels, self.units, self.ranges, self.norms)
+
+    def read(self, recording: Recording, wanted: Sequence[str], on_load: _Shown | None = None) -> Signal:
+        """The channels ``wanted`` of a recording, at this rate, in these units, and with its turns applied.
+
+        ``on_load`` is shown them before they are resampled and turned, which would blur a channel's fault.
+        """
         if FOOT_PITCH in wanted and FOOT_PITCH not in self.channels:
             return self._with_pitch_rate(recording, wanted)
-        signal = self._corrected(recording, wanted) if recording.turns else self._as_worn(recording, wanted)
+        signal = (self._corrected if recording.turns else self._as_worn)(recording, wanted, on_load)
         if self.on_read:
             self.on_read(recording, signal)
         return signal
@@ -89,17 +102,17 @@ class InputSpec:
         samples = np.column_stack([signal.samples, self.foot.pitch_rate(signal.samples, signal.channels)])
         return Signal(samples, signal.rate_hz, (*signal.channels, FOOT_PITCH), gaps=signal.gaps).select(wanted)
 
-    def _corrected(self, recording: Recording, wanted: Sequence[str]) -> Signal:
+    def _corrected(self, recording: Recording, wanted: Sequence[str], on_load: _Shown | None) -> Signal:
         """One axis of a turned vector is made from the others, so the whole vector is read."""
         vectors = (vector.channels for turn in recording.turns for vector in turn.sensor.vectors)
         needed = [channel for axes in vectors if set(axes) & set(wanted) for channel in axes]
-        signal = self._as_worn(recording, list(dict.fromkeys([*wanted, *needed])))
+        signal = self._as_worn(recording, list(dict.fromkeys([*wanted, *needed])), on_load)
         samples = signal.samples.copy()
         for turn in recording.turns:
             turn.apply(samples, signal.channels)
         return replace(signal, samples=samples).select(wanted)
 
-    def _as_worn(self, recording: Recording, wanted: Sequence[str]) -> Signal:
+    def _as_worn(self, recording: Recording, wanted: Sequence[str], on_load: _Shown | None) -> Signal:
         place = place_of(recording)
         try:
             signal = recording.load()
@@ -117,6 +130,8 @@ class InputSpec:
         if not 1 / _MOST_RATIO < signal.rate_hz / self.rate_hz < _MOST_RATIO:
             cause = f"{signal.rate_hz:g} Hz is too far from the model's {self.rate_hz:g} Hz"
             raise InputError(place, cause, "Check the rate, and the unit of the time column.")
+        if on_load:
+            on_load(signal)
         return signal if signal.rate_hz == self.rate_hz else self._at_own_rate(signal, place)
 
     def _at_own_rate(self, signal: Signal, place: str) -> Signal:

@@ -12,6 +12,8 @@ from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.settings import GmmSettings
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
+from motionunits.features.status.recordings import windows_of
+from motionunits.features.survey import read_each
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import NO_ANCHOR, Model
@@ -50,7 +52,17 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
 
         learned = new & (grown.occupancy > 0)
         grown = grown.taught_apart(lambda alone: grow_network(alone, learned, front_end, shown, others))
-    return finish(grown, shown, change="grown")
+    return finish(_familiar_with(grown, examples), shown, change="grown")
+
+
+def _familiar_with(model: Model, examples: Extracted) -> Model:
+    """The movements of ``examples`` are no longer unlike any in training."""
+    front_end, spec = model.front_end, model.front_end.spec
+    if spec.norms is None:
+        return model
+    signals = (signal for _, signal in read_each(examples.corpus, spec, front_end.extractor.channels))
+    norms = spec.norms.widened([w for signal in signals for w in windows_of(signal, front_end.extractor.channels)])
+    return replace(model, front_end=replace(front_end, spec=replace(spec, norms=norms)))
 
 
 def _renumbered(model: Model, dictionary: Dictionary, origin: np.ndarray) -> AlignedFrames | None:

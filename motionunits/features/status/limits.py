@@ -16,16 +16,18 @@ _SAME_CONVERTER = 1.5  # times the quantum of training
 _GRAVITY = (0.8, 1.2)  # what a badly calibrated accelerometer may read at rest
 _BIAS = 0.1  # of a gyroscope's usual size
 _VIGOROUS = 0.5  # of a sensor's usual size: half a g, which no limb reaches without turning
-_BEYOND = 1.5  # times the largest size of a second in training
-_NEVER = 1e30  # an infinity that C can spell
+_BEYOND = 2.0  # times the largest size of a second in training. A vigorous wearer passes 1.5.
+_ROUNDED = 0.25  # of a sensor's usual size. A larger step is a jump, and no quantum.
+NEVER = 1e30  # an infinity that C can spell
 
 
 class SensorLimits(NamedTuple):
     fine: float  # with a smaller quantum than this, noise never lets it keep a value
     least: float  # the length of its values at rest
     most: float
+    slack: float  # the most by which rounding is taken to have changed that length
     vigorous: float  # the sweep at which the others in its housing must move too
-    largest: float  # the size above which any movement is unfamiliar
+    largest: float  # the size above which any movement is unfamiliar, where there are no centres to tell
     housing: int  # the number of the first sensor in it
     holds: bool
     clips: bool
@@ -58,10 +60,10 @@ class Limits:
             _limits(sensor, kinds.get(at), housings.get(at, at), ranges.get(sensor), norms and norms.sensors[at])
             for at, sensor in enumerate(sensors)
         ]
-        table = np.minimum(np.array(rows, float), _NEVER)
+        table = np.minimum(np.array(rows, float), NEVER)
         if norms:
             return cls(sensors, table, norms.floors, np.array(norms.centres), norms.reach)
-        floors = np.where(table[:, 4:5] < _NEVER, table[:, 4:5], 1).repeat(DESCRIBING, axis=1)
+        floors = np.array([[row.largest if row.largest < NEVER else 1.0] * DESCRIBING for row in rows])
         return cls(sensors, table, floors, np.empty((0, floors.size)), 0.0)
 
 
@@ -71,7 +73,7 @@ def _limits(
     is_vector, accelerates = len(sensor) > 1, kind == "acc" or is_accelerometer(sensor)
     holds, clips = (norm.holds, norm.clips) if norm else (False, False)
     if trained is None or not trained.size[1]:  # only that an accelerometer never reads exactly nothing is known
-        return SensorLimits(0, (accelerates and not holds) / _NEVER, _NEVER, _NEVER, _NEVER, housing, holds, clips)
+        return SensorLimits(0, (accelerates and not holds) / NEVER, NEVER, 0, NEVER, NEVER, housing, holds, clips)
     (smallest, largest), gravity = trained.size, trained.gravity if accelerates else None
     usual = gravity or trained.usual[1] or largest
     least, most = 0.0, _BEYOND * largest
@@ -80,10 +82,12 @@ def _limits(
     elif kind == "gyro":
         most = smallest + _BIAS * usual
     elif not is_vector and holds:
-        most = _NEVER
+        most = NEVER
     elif not is_vector or trained.steady[0] > trained.usual[0] / 2:  # it has an offset, or a field to feel
         least = smallest / 2
     holds |= not (norm or smallest or gravity)  # it was zero for a whole second of training
     fine = 0.0 if holds else max(_FINE * usual * is_vector, _SAME_CONVERTER * norm.quantum if norm else 0)
-    vigorous = _VIGOROUS * usual if kind else _NEVER
-    return SensorLimits(fine, least, most, vigorous, _BEYOND * largest, housing, holds, clips)
+    vigorous = _VIGOROUS * usual if kind else NEVER
+    beyond = NEVER if norm else _BEYOND * largest
+    slack = _ROUNDED * usual if norm or is_vector else 0.0
+    return SensorLimits(fine, least, most, slack, vigorous, beyond, housing, holds, clips)

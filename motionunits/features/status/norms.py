@@ -14,9 +14,10 @@ SMOOTHING = 0.2  # for each block: a time constant of about one stride
 CEILING = 1000.0  # times a floor, which is far above any movement. A spike is then forgotten in a few seconds.
 _FLOOR = 0.05  # of a measure's 95th percentile. Below that are noise and rest, which differ from device to device.
 _USUAL = 0.01  # of the time. What a sensor does more often than this in training is no fault.
-_CENTRES, _ROUNDS, _MOST_POINTS = 48, 5, 20_000
-_MARGIN = 1.6  # times the distance that holds 99 % of training: room for other wearers
-_LEAST_REACH = 0.4  # nats: half as much again, or a third less, is within what one wearer does
+_CENTRES = 48  # a few for each activity, in 1 KB for an inertial sensor
+_ROUNDS, _FOLDS, _MOST_POINTS = 5, 4, 10_000  # so that learning takes a fraction of a second
+_MARGIN = 1.3  # times the distance that holds 99 % of the time of held-out subjects
+_LEAST_REACH = 0.3  # nats: a third more in every measure is within what one wearer does
 
 _Size = Annotated[float, Field(ge=0, lt=1e30)]
 _Floor = Annotated[float, Field(gt=1e-30, lt=1e30)]
@@ -52,21 +53,29 @@ class Norms(Options):
     def widened(self, stretches: Sequence[np.ndarray]) -> "Norms":
         """These norms, with the movements in the windows of more stretches."""
         points = _points(stretches, self.floors)
+        points = points[:: 1 + len(points) // _MOST_POINTS]
         new = points[_distances(points, np.array(self.centres)).min(axis=1) > self.reach / _MARGIN]
         added = _as_tuples(_centres(new, _CENTRES // 4)) if len(new) else ()
         return self.model_copy(update={"centres": self.centres + added})
 
 
-def learn_norms(sensors: Sequence[tuple[str, ...]], stretches: Sequence[np.ndarray]) -> Norms | None:
-    """From the windows of each stretch of training. Without any window there are none."""
+def learn_norms(sensors: Sequence[tuple[str, ...]], wearers: Sequence[Sequence[np.ndarray]]) -> Norms | None:
+    """From the windows of each stretch of each training subject. Without any window there are none."""
+    stretches = [windows for wearer in wearers for windows in wearer]
     if not sum(map(len, stretches)):
         return None
     norms = tuple(
         _norm(sensor, np.concatenate([windows[:, at] for windows in stretches])) for at, sensor in enumerate(sensors)
     )
-    points = _points(stretches, np.array([norm.floors for norm in norms]))
-    centres = _centres(points, _CENTRES)
-    reach = max(_MARGIN * np.quantile(_distances(points, centres).min(axis=1), 0.99), _LEAST_REACH)
+    floors = np.array([norm.floors for norm in norms])
+    folds = [_points([w for wearer in wearers[fold::_FOLDS] for w in wearer], floors) for fold in range(_FOLDS)]
+    folds = [fold[:: 1 + sum(map(len, folds)) // _MOST_POINTS] for fold in folds if len(fold)]
+    centres = _centres(np.concatenate(folds), _CENTRES)
+    distances = []
+    for at, fold in enumerate(folds):
+        others = _centres(np.concatenate(folds[:at] + folds[at + 1 :]), _CENTRES) if len(folds) > 1 else centres
+        distances.append(_distances(fold, others).min(axis=1))
+    reach = max(_MARGIN * np.quantile(np.concatenate(distances), 1 - _USUAL), _LEAST_REACH)
     return Norms(sensors=norms, centres=_as_tuples(centres), reach=round(float(reach), 3))
 
 
@@ -101,8 +110,7 @@ def describe(windows: np.ndarray, floors: np.ndarray, description: np.ndarray) -
 
 def _points(stretches: Sequence[np.ndarray], floors: np.ndarray) -> np.ndarray:
     parts = [describe(windows.astype(float), floors, np.full(floors.size, np.nan)) for windows in stretches]
-    points = np.concatenate([np.empty((0, floors.size)), *parts])
-    return points[:: 1 + len(points) // _MOST_POINTS]
+    return np.concatenate([np.empty((0, floors.size)), *parts])
 
 
 def _centres(points: np.ndarray, most: int) -> np.ndarray:

@@ -1,9 +1,12 @@
 """The verdict on each window: which sensors are dead or clipped, and whether the movement is unfamiliar."""
 
+from collections.abc import Sequence
+from typing import Final
+
 import numpy as np
 
 from motionunits.compiled import kernel
-from motionunits.features.status.limits import Limits, SensorLimits
+from motionunits.features.status.limits import NEVER, Limits, SensorLimits
 from motionunits.features.status.norms import describe
 from motionunits.features.status.windows import (
     BLOCKS,
@@ -21,15 +24,19 @@ from motionunits.features.status.windows import (
 )
 
 SOUND, SATURATED, DEAD = range(3)  # a sensor's condition. A dead one reads zero, is frozen, or is stuck at a limit.
+FAULTS = {SATURATED: "saturated", DEAD: "zero, frozen or stuck"}
+OK, UNFAMILIAR, FAULT, LOST = range(4)  # the level of a verdict. It is lost when every sensor is dead.
+STATUSES: Final = ("ok", "unfamiliar", "fault")
 # A fault begins and ends inside a block, so a verdict holds from the block before its window to the one after it.
 BEHIND, AHEAD = BLOCKS, 1
 PATIENCE = 5  # windows in a row that are far from training: a second, which a knock does not last
 FORGETTING = 15  # windows after a fault, until the description has forgotten it: three time constants
 STILL = 1.4  # the description of a sweep of three floors, below which the wearer is taken to be still
 SLACK = 2.0  # quanta, by which rounding may change a vector's length
+COARSE = 3.0  # fine quanta. A sensor so coarse may halt abruptly, as when it is put down, if its housing is at rest.
 GRID_ERROR = 1 / 16  # of a fine quantum: the remainder that still counts as none
 
-_FINE, _LEAST, _MOST, _VIGOROUS, _LARGEST, _HOUSING, _HOLDS, _CLIPS = range(len(SensorLimits._fields))
+_FINE, _LEAST, _MOST, _SLACK, _VIGOROUS, _LARGEST, _HOUSING, _HOLDS, _CLIPS = range(len(SensorLimits._fields))
 
 
 class Watch:
@@ -55,6 +62,16 @@ class Watch:
             descriptions = describe(windows, limits.floors, self._description)
             _unfamiliar(descriptions, limits.table, limits.floors, limits.centres, limits.reach, self._far, judged)
         return verdicts
+
+
+def levels(verdicts: np.ndarray) -> np.ndarray:
+    conditions = verdicts[:, :-1]
+    return np.where(conditions.any(axis=1), FAULT + (conditions == DEAD).all(axis=1), verdicts[:, -1])
+
+
+def trusts(verdicts: np.ndarray, sensors: Sequence[tuple[str, ...]]) -> np.ndarray:
+    """The share of the channels that are sound."""
+    return np.average(verdicts[:, :-1] == SOUND, axis=1, weights=list(map(len, sensors)))
 
 
 def _grid(values: np.ndarray, fine: float) -> float:
@@ -85,23 +102,24 @@ def _conditions(windows: np.ndarray, edges: np.ndarray, grids: np.ndarray, table
 def _is_dead(window: np.ndarray, sensor: int, is_flat: bool, grid: float, table: np.ndarray) -> bool:
     measures, limits = window[sensor], table[sensor]
     has_stepped = measures[QUANTUM] < np.inf
-    slack = SLACK * measures[QUANTUM] if has_stepped else 0.0
-    if measures[LEVEL] > limits[_MOST] + min(slack, measures[LEVEL] / 2):
-        return True
-    if not limits[_HOLDS] and (measures[HALTED] or measures[SWEEP] > WIDE * measures[QUANTUM]):
+    slack = min(SLACK * measures[QUANTUM], limits[_SLACK]) if has_stepped else 0.0
+    if measures[LEVEL] > limits[_MOST] + slack:
         return True
     if not is_flat:
-        return False
-    if measures[LEVEL] < limits[_LEAST] - min(slack, limits[_LEAST] / 2):
+        return not limits[_HOLDS] and (measures[HALTED] > 0 or measures[SWEEP] > WIDE * measures[QUANTUM])
+    if measures[LEVEL] < limits[_LEAST] - slack:
         return True
     if (measures[QUANTUM] if has_stepped else grid) < limits[_FINE]:
         return True
+    has_witness = False
     for other in range(len(table)):
-        if table[other, _HOUSING] == limits[_HOUSING]:
+        if other != sensor and table[other, _HOUSING] == limits[_HOUSING] and table[other, _VIGOROUS] < NEVER:
+            has_witness = True
             is_fine = window[other, QUANTUM] < table[other, _FINE]
             if window[other, SWEEP] > table[other, _VIGOROUS] or (is_fine and not (has_stepped or limits[_HOLDS])):
                 return True
-    return False
+    may_have_stopped = limits[_HOLDS] > 0 or (has_witness and measures[QUANTUM] > COARSE * limits[_FINE])
+    return measures[HALTED] > 0 and not may_have_stopped
 
 
 @kernel(error_model="numpy", fastmath={"reassoc"})

@@ -14,7 +14,7 @@ PINNED = 1 / 3  # of a window, at its extremes. The clipped peaks of impacts tak
 FEWEST_PINNED = 6  # samples. At low rates, a third of a window is too few to rule out chance.
 HOLDS = 4.0  # A slow channel that repeats each value spends two of its holds at the extremes.
 STRIDE_GAIN = 0.25  # the stride is a mean of about the last four steps
-QUANTUM_GROWTH = 1.01  # with each step, so that the small steps of a bridged loss are forgotten
+QUANTUM_GROWTH = 1.004  # with each step, so that the small steps of a bridged loss are forgotten
 LARGEST = 1e15  # its square fits in float32
 
 # The measures of a sensor. The first three describe its movement, and hardly depend on how it is turned.

@@ -15,6 +15,7 @@ _KINDS = {
     "gap": "long losses",
     "clock": "faults of the clock",
     "short": "stretches too short to label",
+    "sensor": "faults of a sensor",
 }
 
 
@@ -23,12 +24,13 @@ class Faults:
 
     def __init__(self) -> None:
         self.listener: Callable[[dict[str, Any]], None] = lambda _: None
+        self.is_muted = False
         self._counts: Counter[str] = Counter()
 
     def report(self, kind: str, place: str, cause: str, **times: float) -> None:
         self._counts[kind] += 1
         count = self._counts[kind]
-        if count > _FIRST and str(count).rstrip("0") != "1":
+        if self.is_muted or (count > _FIRST and str(count).rstrip("0") != "1"):
             return
         message = f"{place}: {cause}."
         if count >= _FIRST:

@@ -14,8 +14,9 @@ from motionunits.signals.live.columns import ColumnFinder, Places
 from motionunits.signals.live.faults import Faults
 from motionunits.signals.names import default_names
 
-_COMMENT = re.compile(r'#|//|"?sep=')
-_NO_VALUE = re.compile(r"[-+]?(nan|inf|na|null|ovf)?", re.IGNORECASE)
+_COMMENT = re.compile(r'#(?!N/A)|//|"?sep=')
+_NO_VALUE = re.compile(r"[-+]?(nan|inf|#?n/?a|null|none|ovf)?", re.IGNORECASE)
+_BLANK = ',;\t "'
 _LONGEST_PREAMBLE = 1000  # lines
 _INVALID = "\N{REPLACEMENT CHARACTER}"
 
@@ -45,10 +46,14 @@ class LineParser:
 
     def parse(self, lines: Iterable[bytes]) -> Iterator[Line]:
         for number, raw in enumerate(lines, 1):
-            text, place = raw.decode("utf-8-sig", "replace").strip(), f"standard input, line {number}"
+            whole, place = raw.decode("utf-8-sig", "replace"), f"standard input, line {number}"
+            text = whole.strip()
             if self._places is None:
                 self._check_rate(text, place)
-            if not text.strip(",;\t") or _COMMENT.match(text):
+            if not text.strip(_BLANK):
+                yield from self._empty(whole, place)
+                continue
+            if _COMMENT.match(text):
                 continue
             if self._places is None:
                 self._separator = next((mark for mark in "\t;," if mark in text), " ")
@@ -65,6 +70,12 @@ class LineParser:
             yield _line(cells, place, self._finder.places(default_names(len(cells)), place))
         elif self._places is None and self._refusals:
             raise self._refusals[max(self._refusals)]
+
+    def _empty(self, text: str, place: str) -> Iterator[Line]:
+        """A row of empty cells is a lost sample. A blank line, or such a row above the table, is nothing."""
+        if self._places and ('"' in text or (self._separator != " " and self._separator in text)):
+            fault = InputError(place, "the row is empty", "Send a number for every channel in every row.")
+            yield Line(place, None, fault=fault, lost=int(self._places.time is None))
 
     def _check_rate(self, text: str, place: str) -> None:
         if (stated := stated_rate([text])) and abs(stated / self._rate_hz - 1) > 0.01:
