@@ -74,8 +74,8 @@ def learn_norms(sensors: Sequence[tuple[str, ...]], wearers: Sequence[Sequence[n
     distances = []
     for at, fold in enumerate(folds):
         others = _centres(np.concatenate(folds[:at] + folds[at + 1 :]), _CENTRES) if len(folds) > 1 else centres
-        distances.append(_distances(fold, others).min(axis=1))
-    reach = max(_MARGIN * np.quantile(np.concatenate(distances), 1 - _USUAL), _LEAST_REACH)
+        distances.append(np.quantile(_distances(fold, others).min(axis=1), 1 - _USUAL))
+    reach = max(_MARGIN * np.median(distances), _LEAST_REACH)  # one odd wearer does not widen it
     return Norms(sensors=norms, centres=_as_tuples(centres), reach=round(float(reach), 3))
 
 
