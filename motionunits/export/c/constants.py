@@ -10,7 +10,7 @@ import numpy as np
 from motionunits.decoding.stream import Stream
 from motionunits.emissions.neural import LOWEST_LOGIT
 from motionunits.errors import InputError, Problem, raise_any
-from motionunits.export.c import emissions, front_end
+from motionunits.export.c import emissions, front_end, status
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of, string, unsigned
 from motionunits.export.c.stages import add_stages, stages_of
@@ -75,12 +75,13 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
+    watch = status.add_status(source, model.front_end, Stream(model, lag_s).delay_s["total"])
     work = max(cost.work for cost in costs.values())
     source.header.append("\n/* Floats of working memory, which the stages take in turn */")
     source.define(work=work)
 
     arrays = most_inputs * size_of(types["input"]) + (lag + 1) * graph.nodes * size_of(types["choice"])
-    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + arrays) // 8)
+    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + arrays) // 8) + watch
     if ram > _MOST_RAM_BYTES:
         raise InputError("lag_s", f"a lag of {lag_s:g} s needs {ram // 2**20:,} MB of RAM", "Give a shorter one.")
     footprint = {
@@ -177,6 +178,7 @@ def _code_bytes(model: Model) -> int:
     chains = model.emission.chains
     return (
         _CODE_BYTES
+        + status.CODE_BYTES
         + _AUTOREGRESSION_BYTES * any(feature.name == "ar6" for group in groups for feature in group.features)
         + _WAVEFORM_BYTES * bool(waveform)
         + _UPRIGHT_BYTES * bool(waveform and waveform.columns)

@@ -16,10 +16,11 @@ _FLOOR = 0.05  # of a measure's 95th percentile. Below that are noise and rest, 
 _USUAL = 0.01  # of the time. What a sensor does more often than this in training is no fault.
 _CENTRES = 48  # a few for each activity, in 1 KB for an inertial sensor
 _ROUNDS, _FOLDS, _MOST_POINTS = 5, 4, 10_000  # so that learning takes a fraction of a second
-_MARGIN = 1.3  # times the distance that holds 99 % of the time of held-out subjects
+_MARGIN = 1.5  # times the distance that holds 99 % of the time of held-out subjects
 _LEAST_REACH = 0.3  # nats: a third more in every measure is within what one wearer does
 
 _Size = Annotated[float, Field(ge=0, lt=1e30)]
+_Description = Annotated[float, Field(ge=0, le=10)]
 _Floor = Annotated[float, Field(gt=1e-30, lt=1e30)]
 
 
@@ -37,7 +38,7 @@ class Norms(Options):
     """A movement is familiar if its ``description`` is within ``reach`` of a centre, as a root mean square."""
 
     sensors: tuple[SensorNorm, ...]
-    centres: tuple[tuple[_Size, ...], ...] = Field(min_length=1, max_length=100 * _CENTRES)
+    centres: tuple[tuple[_Description, ...], ...] = Field(min_length=1, max_length=100 * _CENTRES)
     reach: _Size
 
     @model_validator(mode="after")

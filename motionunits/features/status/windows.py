@@ -15,7 +15,7 @@ FEWEST_PINNED = 6  # samples. At low rates, a third of a window is too few to ru
 HOLDS = 4.0  # A slow channel that repeats each value spends two of its holds at the extremes.
 STRIDE_GAIN = 0.25  # the stride is a mean of about the last four steps
 QUANTUM_GROWTH = 1.004  # with each step, so that the small steps of a bridged loss are forgotten
-LARGEST = 1e15  # its square fits in float32
+LARGEST = 1e15  # sums of its square fit in float32
 
 # The measures of a sensor. The first three describe its movement, and hardly depend on how it is turned.
 SIZE = 0  # the root mean square
@@ -141,6 +141,6 @@ def _add_axis(
         out[number, sensor, LEVEL] += low**2
         if channels[at, _STRIDE] > ABRUPT * quantum:
             out[number, sensor, HALTED] = 1
-    elif pinned >= max(PINNED * count, FEWEST_PINNED) and pinned * steps > HOLDS * (count - pinned):
+    elif pinned >= max(PINNED * count - 1e-9, FEWEST_PINNED) and pinned * steps > HOLDS * (count - pinned):
         if high - low > WIDE * quantum:
             out[number, sensor, CLIPPED] = 1

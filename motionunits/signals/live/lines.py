@@ -15,7 +15,7 @@ from motionunits.signals.live.faults import Faults
 from motionunits.signals.names import default_names
 
 _COMMENT = re.compile(r'#(?!N/A)|//|"?sep=')
-_NO_VALUE = re.compile(r"[-+]?(nan|inf|#?n/?a|null|none|ovf)?", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[-+]?(nan|inf|na|#?n/a|null|none|ovf)?", re.IGNORECASE)
 _BLANK = ',;\t "'
 _LONGEST_PREAMBLE = 1000  # lines
 _INVALID = "\N{REPLACEMENT CHARACTER}"

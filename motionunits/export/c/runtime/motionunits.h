@@ -23,12 +23,16 @@
 extern "C" {
 #endif
 
+/* MU_FAULT: a sensor reads zero, is frozen or saturates. MU_UNFAMILIAR: the movement is unlike any in training. */
+typedef enum { MU_OK, MU_UNFAMILIAR, MU_FAULT } mu_status;
+
 /* What the wearer does during one hop. Samples are counted from mu_init, and names are UTF-8. */
 typedef struct {
     uint64_t start, end;  /* the hop's first sample, and the one after its last */
     const char *activity; /* NULL for the filler */
     const char *unit;
     bool begins; /* a new activity */
+    mu_status status; /* when every sensor is dead, the activity is NULL and the unit "" */
 } mu_decision;
 
 /* The order of a sample's values, and their units. A unit is "" if the training data stated none. */
@@ -54,8 +58,36 @@ typedef struct {
     float swing_unit;
 } mu_upright;
 
+/* A fifth of a second of one channel. */
+typedef struct {
+    float low, high, at_low, at_high, steps, path, squares;
+} mu_block;
+
+typedef struct {
+    float last, stride, quantum;
+    mu_block blocks[MU_WATCH_BLOCKS];
+} mu_axis;
+
+/* What a sensor did in those blocks. */
+typedef struct {
+    float movement[3], quantum, level;
+    uint8_t flat, condition;
+    bool has_halted, is_clipped;
+} mu_window;
+
+typedef struct {
+    uint64_t blocks;
+    int32_t filled, slot, newest, far_windows;
+    mu_axis axes[MU_CHANNELS];
+    mu_window windows[MU_WATCHED];
+    float grids[MU_WATCHED], description[3 * MU_WATCHED];
+    bool was_lost[2]; /* the last current decision, and the last final one */
+    uint8_t levels[MU_WATCH_VERDICTS];
+} mu_watch;
+
 /* All state and working memory. Its fields are private. */
 typedef struct {
+    mu_watch watch;
     uint64_t received, searched, decided;
     int32_t lag, newest_row, leader, leading_form, latest_form, final_state;
     bool has_current, has_final, final_begins, is_flushed;
@@ -84,6 +116,9 @@ bool mu_current(mu_stream *stream, mu_decision *decision);
 
 /* The next decision that will not be revised, if there is one. Call it after every push: only one is kept. */
 bool mu_final(mu_stream *stream, mu_decision *decision);
+
+/* Whether this channel's sensor is at fault now. */
+bool mu_is_faulty(const mu_stream *stream, int32_t channel);
 
 /* End the stream, so that mu_final gives all that is left. False if the samples were too few to fill a window. */
 bool mu_flush(mu_stream *stream);

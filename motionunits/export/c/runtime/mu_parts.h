@@ -142,6 +142,27 @@ extern const mu_label mu_state_emission[MU_STATES], mu_state_form[MU_STATES];
 extern const mu_form mu_forms[MU_FORMS];
 extern const char *const mu_emission_unit[MU_EMISSIONS];
 
+/* Status. A watched sensor is a vector or a single channel. */
+
+typedef struct {
+    float fine, least, most, slack, vigorous, largest, floors[3];
+    uint16_t channels[3], axes, housing;
+    bool holds, clips;
+} mu_limits;
+
+extern const mu_limits mu_sensor_limits[MU_WATCHED];
+extern const mu_sensor_number mu_column_sensors[2 * MU_COLUMNS]; /* the two that each column is made from */
+extern const int16_t mu_centres[];                               /* of the familiar movements */
+
+/* Take a sample as it was measured. */
+void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]);
+
+/* Give a dead sensor's normalised columns the mean of training. */
+void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]);
+
+/* Set the status of a finished decision. A current one has the worst from its hop to the newest sample. */
+void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision);
+
 /* The parts. */
 
 /* Normalised features and waveform of the samples in the ring. Call it once for each hop. */

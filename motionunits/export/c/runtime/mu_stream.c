@@ -154,6 +154,7 @@ static void step_features(mu_stream *stream)
 static void step_samples(mu_stream *stream)
 {
     mu_extract(stream, stream->work);
+    mu_mend(&stream->watch, stream->work);
     if (add(&stream->feature_ring, &FEATURES, stream->features, stream->work))
         step_features(stream);
 }
@@ -236,6 +237,7 @@ bool mu_init(mu_stream *stream, int32_t lag)
 
 bool mu_push(mu_stream *stream, const float sample[MU_CHANNELS])
 {
+    const float *measured = sample;
     if (stream->is_flushed)
         return false;
 #if MU_CORRECTIONS
@@ -246,6 +248,7 @@ bool mu_push(mu_stream *stream, const float sample[MU_CHANNELS])
         if (!isfinite(sample[channel]))
             return false;
     stream->received++;
+    mu_hear(&stream->watch, measured);
     if (add(&stream->sample_ring, &SAMPLES, stream->samples, sample))
         step_samples(stream);
     return true;
@@ -257,6 +260,7 @@ bool mu_current(mu_stream *stream, mu_decision *decision)
         return false;
     const int32_t form = (int32_t)mu_state_form[stream->leader];
     describe(stream, stream->searched - 1, stream->leader, form != stream->leading_form, decision);
+    mu_mark(&stream->watch, false, decision);
     stream->leading_form = form;
     stream->has_current = false;
     return true;
@@ -268,6 +272,7 @@ bool mu_final(mu_stream *stream, mu_decision *decision)
         if (!stream->is_flushed || !drain(stream))
             return false;
     describe(stream, stream->decided - 1, stream->final_state, stream->final_begins, decision);
+    mu_mark(&stream->watch, true, decision);
     stream->has_final = false;
     return true;
 }

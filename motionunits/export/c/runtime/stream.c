@@ -1,6 +1,7 @@
 /* Reads CSV rows on standard input, and writes decisions and faults as JSON lines, as `motionunits stream` does. */
 #include <signal.h>
 
+#include "mu_parts.h"
 #include "stream.h"
 
 enum { MOST_FINALS = MU_LAG + MU_SAMPLE_ROWS + MU_FEATURE_ROWS + MU_STAGE_ROWS + MU_MOST_LOST + 2 };
@@ -33,13 +34,31 @@ static void write_decisions(void)
     final_count = 0;
 }
 
+/* A fault that returns before its status has cleared is the same fault. */
+static void write_sensor_faults(void)
+{
+    enum { WINDOW = MU_WATCH_BLOCKS * MU_WATCH_BLOCK, HELD = (MU_WATCH_AHEAD + MU_WATCH_BEHIND + 1) * MU_WATCH_BLOCK };
+    static uint64_t last_faulty[MU_WATCHED];
+    char cause[LONGEST_MESSAGE];
+    for (int sensor = 0; sensor < MU_WATCHED; sensor++) {
+        const int channel = mu_sensor_limits[sensor].channels[0];
+        if (!mu_is_faulty(&stream, channel))
+            continue;
+        snprintf(cause, sizeof cause, "the sensor of '%s' is zero, frozen or saturated", mu_channel_names[channel]);
+        if (last_faulty[sensor] <= first || first + pushed - last_faulty[sensor] > HELD)
+            write_fault(SENSOR, cause, first + pushed - WINDOW, first + pushed);
+        last_faulty[sensor] = first + pushed;
+    }
+}
+
 static void push(const row *whole)
 {
     float sample[MU_CHANNELS];
     for (int channel = 0; channel < MU_CHANNELS; channel++)
         sample[channel] = (float)whole->values[channel];
     mu_push(&stream, sample);
-    pushed++;
+    if (++pushed % MU_WATCH_BLOCK == 0)
+        write_sensor_faults();
     collect_finals();
 }
 

@@ -43,7 +43,7 @@ void refuse_if_all_wrong(void);
 
 /* stream_events.c */
 
-typedef enum { GARBLED, SKIPPED, BRIDGED, GAP, SHORT, KINDS } fault_kind;
+typedef enum { GARBLED, SKIPPED, BRIDGED, GAP, SHORT, SENSOR, KINDS } fault_kind;
 
 void write_start(int32_t lag);
 

@@ -3,7 +3,8 @@
 
 enum { ALL_REPORTED = 5 }; /* faults of a kind; after them the 10th, the 100th and so on */
 
-static const char *const KIND_NAMES[KINDS] = {"garbled", "skipped", "bridged", "gap", "short"};
+static const char *const KIND_NAMES[KINDS] = {"garbled", "skipped", "bridged", "gap", "short", "sensor"};
+static const char *const STATUS_NAMES[] = {"ok", "unfamiliar", "fault"};
 static unsigned long long counts[KINDS];
 static fault_kind seen[KINDS]; /* in the order of their first faults */
 static int seen_count;
@@ -98,6 +99,7 @@ void write_decision(const char *event, const mu_decision *decision, uint64_t fir
     fputs(", \"unit\": ", stdout);
     write_text(decision->unit);
     printf(", \"begins\": %s", decision->begins ? "true" : "false");
+    printf(", \"status\": \"%s\"", STATUS_NAMES[decision->status]);
     end_event();
 }
 

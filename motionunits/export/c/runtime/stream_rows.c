@@ -54,11 +54,17 @@ static char *trim(char *text, const char *marks)
     return trim_end(text + strspn(text, marks), marks);
 }
 
-/* False for an empty line or a comment. */
+/* False for a blank line or a comment. In the table, a row of empty cells is a lost sample. */
 static bool split_line(void)
 {
+    const bool has_cells = table.width && (strchr(line, '"') || (separator != ' ' && strchr(line, separator)));
     char *text = trim(line + (begins_with(line, "\357\273\277") ? 3 : 0), " \t\r\n\f\v");
-    if (!text[strspn(text, ",;\t")] || *text == '#' || begins_with(text, "//") ||
+    if (!text[strspn(text, ",;\t \"")]) {
+        for (cell_count = 0; cell_count < table.width; cell_count++)
+            cells[cell_count] = text + strlen(text);
+        return has_cells;
+    }
+    if ((*text == '#' && !begins_with(text, "#N/A")) || begins_with(text, "//") ||
         begins_with(text + (*text == '"'), "sep="))
         return false;
     if (!table.width)
@@ -116,7 +122,7 @@ static bool is_among(const char *key, const char *const *words)
 
 static int count_values(void)
 {
-    static const char *const MISSING[] = {"", "nan", "inf", "na", "null", "ovf", NULL};
+    static const char *const MISSING[] = {"", "nan", "inf", "na", "n/a", "#n/a", "null", "none", "ovf", NULL};
     char key[LONGEST_KEY];
     int count = 0;
     for (int i = 0; i < cell_count; i++)
