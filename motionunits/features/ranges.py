@@ -42,7 +42,10 @@ class Range(NamedTuple):
     relative: Span
 
     def joined(self, other: "Range") -> "Range":
-        return Range(*((min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(self, other, strict=True)))
+        """A ``relative`` of 0 was not measured."""
+        spans = [(min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(self, other, strict=True)]
+        is_measured = self.relative[0] and other.relative[0]
+        return Range(*spans)._replace(relative=spans[-1] if is_measured else max(self.relative, other.relative))
 
     @property
     def feels_gravity(self) -> bool:

@@ -57,8 +57,7 @@ class LineParser:
                 continue
             if self._places is None:
                 self._separator = next((mark for mark in "\t;," if mark in text), " ")
-            cells = text.rstrip(self._separator).split(self._separator.strip(" ") or None)
-            cells = [cell.strip(' "') for cell in cells]
+            cells = self._cells(whole)
             if self._places is not None:
                 yield from self._later(cells, place, self._places)
             elif number > _LONGEST_PREAMBLE and self._refusals:
@@ -70,6 +69,15 @@ class LineParser:
             yield _line(cells, place, self._finder.places(default_names(len(cells)), place))
         elif self._places is None and self._refusals:
             raise self._refusals[max(self._refusals)]
+
+    def _cells(self, line: str) -> list[str]:
+        """Empty cells at the ends are missing values if that makes a whole row, and otherwise stray separators."""
+        separator = self._separator.strip(" ") or None
+        cells = line.strip().rstrip(self._separator).split(separator)
+        if self._places and len(cells) < (width := len(self._places.names)):
+            every = line.strip(" \r\n").split(separator)
+            cells = every[:width] if len(every) >= width and not any(every[width:]) else cells
+        return [cell.strip(' "') for cell in cells]
 
     def _empty(self, text: str, place: str) -> Iterator[Line]:
         """A row of empty cells is a lost sample. A blank line, or such a row above the table, is nothing."""

@@ -14,7 +14,7 @@ static int final_count;
 static uint64_t count, first, pushed; /* samples: all, lost ones too; before this stretch; and in it */
 static row waiting[MU_MOST_LOST + 2]; /* the last whole row, and those since */
 static int lost;
-static bool is_losing;
+static bool is_losing, is_held[MU_CHANNELS]; /* a channel that stays missing keeps its last value */
 static uint64_t loss_start;
 static volatile sig_atomic_t is_interrupted;
 
@@ -74,6 +74,7 @@ static void end_stretch(void)
     flush();
     write_decisions();
     mu_init(&stream, lag);
+    memset(is_held, 0, sizeof is_held);
     pushed = 0;
     lost = 0;
 }
@@ -124,15 +125,34 @@ static void take(const row *whole)
     write_decisions();
 }
 
+/* Whether this row would end the stretch, though only some of its channels are missing, and always were. */
+static bool begins_to_hold(const row *next)
+{
+    bool has_value = false;
+    for (int channel = 0; channel < MU_CHANNELS; channel++) {
+        has_value |= !isnan(next->values[channel]);
+        for (int i = 1; i <= lost && isnan(next->values[channel]) && !is_held[channel]; i++)
+            if (!isnan(waiting[i].values[channel]))
+                return false;
+    }
+    return has_value && pushed && lost == MU_MOST_LOST;
+}
+
 static void add(const row *next)
 {
+    const bool may_hold = begins_to_hold(next);
     bool is_whole = true;
-    for (int channel = 0; channel < MU_CHANNELS; channel++)
-        is_whole = is_whole && !isnan(next->values[channel]);
+    row filled = *next;
+    for (int channel = 0; channel < MU_CHANNELS; channel++) {
+        is_held[channel] = isnan(next->values[channel]) && (is_held[channel] || may_hold);
+        if (is_held[channel])
+            filled.values[channel] = waiting[0].values[channel];
+        is_whole = is_whole && !isnan(filled.values[channel]);
+    }
     if (is_whole)
-        take(next);
+        take(&filled);
     else
-        lose(next);
+        lose(&filled);
     count++;
 }
 

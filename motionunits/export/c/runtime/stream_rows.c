@@ -58,7 +58,11 @@ static char *trim(char *text, const char *marks)
 static bool split_line(void)
 {
     const bool has_cells = table.width && (strchr(line, '"') || (separator != ' ' && strchr(line, separator)));
-    char *text = trim(line + (begins_with(line, "\357\273\277") ? 3 : 0), " \t\r\n\f\v");
+    char *text = trim(line + (begins_with(line, "\357\273\277") ? 3 : 0), " \r\n\f\v");
+    int every = 1; /* cell, with the empty ones at the ends, which are missing values if that makes a whole row */
+    for (const char *at = text; separator != ' ' && *at; at++)
+        every += *at == separator;
+    text = every == table.width && separator != ' ' ? text : trim(text, " \t");
     if (!text[strspn(text, ",;\t \"")]) {
         for (cell_count = 0; cell_count < table.width; cell_count++)
             cells[cell_count] = text + strlen(text);
@@ -79,6 +83,8 @@ static bool split_line(void)
         }
         cells[cell_count++] = trim(cell, " \t\"");
     }
+    for (; every >= table.width && cell_count < table.width; cell_count++)
+        cells[cell_count] = cells[0] + strlen(cells[0]);
     return true;
 }
 
