@@ -1,10 +1,12 @@
 """The status of a stream's decisions, and doing without a dead sensor."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from motionunits.decoding.decision import Decision
+from motionunits.decoding.imputation import Prototypes
 from motionunits.errors import listing
 from motionunits.features.status.recordings import column_sensors
 from motionunits.features.status.watch import (
@@ -12,7 +14,6 @@ from motionunits.features.status.watch import (
     BEHIND,
     DEAD,
     FAULT,
-    FAULTS,
     LOST,
     SOUND,
     STATUSES,
@@ -34,7 +35,7 @@ class LiveStatus:
         limits = front_end.spec.limits(extractor.channels)
         self._watch = Watch(limits, extractor.channels, extractor.rate_hz)
         self._sources = column_sensors(limits.sensors, extractor, front_end.waveform)
-        self._faults, self._timeline, self._lag = faults, timeline, lag
+        self._model, self._faults, self._timeline, self._lag = model, faults, timeline, lag
         self._hop, self._block, self._samples_ahead = extractor.hop, self._watch.windows.block, extractor.margin[1]
         self._flagged: dict[int, tuple[int, float, np.ndarray]] = {}  # by block: its level, trust and conditions
         self._reported = np.full(len(limits.sensors), -np.inf)  # the last block in which each sensor was at fault
@@ -54,17 +55,22 @@ class LiveStatus:
             for sensor in np.flatnonzero(row[0, :-1] != SOUND):
                 if block - self._reported[sensor] > AHEAD + BEHIND + 1:
                     start_s, end_s = (self._timeline.start_s(origin + (block + n) * self._block) for n in (1 - BLOCKS, 1))
-                    cause = f"{listing(sensors[sensor])}: {FAULTS[row[0, sensor]]} since {start_s:.3f} s"
+                    cause = f"{listing(sensors[sensor])}: zero, frozen or saturated since {start_s:.3f} s"
                     self._faults.report("sensor", "stream", cause, start_s=start_s, end_s=end_s)
                 self._reported[sensor] = block
 
     def mend(self, frames: np.ndarray) -> np.ndarray:
-        """The next normalised frames, in which a dead sensor's columns take the mean of training."""
+        """The next normalised frames, in which a dead sensor's columns are imputed."""
         for at in range(len(frames)) if self._flagged else ():
-            if found := self._flagged.get(self._newest((self._mended + at + 1) * self._hop + self._samples_ahead)):
-                frames[at, (found[2] == DEAD)[self._sources].any(axis=1)] = 0
+            found = self._flagged.get(self._newest((self._mended + at + 1) * self._hop + self._samples_ahead))
+            if found and DEAD in found[2]:
+                self._prototypes.fill(frames[at : at + 1], (found[2] == DEAD)[self._sources].any(axis=1))
         self._mended += len(frames)
         return frames
+
+    @cached_property
+    def _prototypes(self) -> Prototypes:
+        return Prototypes.of(self._model)
 
     def current(self, decision: Decision, frame: int) -> Decision:
         """It has the worst status from its hop to the newest sample, since a controller acts on it now."""

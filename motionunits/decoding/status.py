@@ -10,32 +10,37 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.columns import Columns
 from motionunits.alignments.interval import STATUS
 from motionunits.decoding import decoder
+from motionunits.decoding.imputation import Prototypes
 from motionunits.errors import listing
 from motionunits.features.extraction import Extracted
 from motionunits.features.inputs import place_of
 from motionunits.features.status.recordings import Verdicts, column_sensors
-from motionunits.features.status.watch import DEAD, FAULT, FAULTS, LOST, OK, SATURATED, STATUSES, levels, trusts
+from motionunits.features.status.watch import DEAD, FAULT, LOST, SOUND, STATUSES, UNFAMILIAR, levels, trusts
 from motionunits.model.model import Model
 from motionunits.signals.timing.resampling import spans
 
 _MOST_NAMED = 3  # stretches in a warning
+_AT_ONCE = 8192  # frames
 _Span = tuple[float, float]
 
 
 def decode(model: Model, extracted: Extracted, isolated: bool) -> Alignment:
-    """A dead sensor's features take their mean, and confidences fall with the share of channels that are at fault.
+    """A dead sensor's features are imputed, and confidences fall with the share of channels that are at fault.
 
     Where no sensor is left, there is no activity; but a segment that is ``isolated`` always gets one.
     """
     if not extracted.verdicts:
         return decoder.decode(model, extracted, isolated)
-    gaps, raw = dict(extracted.spec.gaps), dict(extracted.raw)
+    gaps, prototypes = dict(extracted.spec.gaps), Prototypes.of(model)
     for name, verdicts in extracted.verdicts.items():
-        raw[name] = _mended(model, extracted, name)
+        _mend(model, extracted, name, prototypes)
         if not isolated and (lost := _spans(verdicts, levels(verdicts.rows) == LOST)):
             gaps[name] = _united([*gaps.get(name, ()), *lost])
-    mended = replace(extracted, raw=raw, spec=replace(extracted.spec, gaps=gaps))
-    alignment = decoder.decode(model, mended, isolated)
+    mended = replace(extracted, spec=replace(extracted.spec, gaps=gaps))
+    left = [name for name in extracted.corpus.recordings if gaps.get(name) != [(0, round(extracted.durations[name], 6))]]
+    alignment = Alignment((), extracted.problems)
+    if left:
+        alignment = decoder.decode(model, mended.of(extracted.corpus.select(recordings=left)), isolated)
     found, sensors = Columns.of(alignment).by("recording"), extracted.limits.sensors
     for name, verdicts in extracted.verdicts.items():
         decoded = _doubted(found[name], verdicts, trusts(verdicts.rows, sensors)) if name in found else Columns.of(())
@@ -44,36 +49,42 @@ def decode(model: Model, extracted: Extracted, isolated: bool) -> Alignment:
 
 
 def remarks(extracted: Extracted) -> Iterator[str]:
-    """A warning for each kind of fault in each recording, and for its unfamiliar movement."""
+    """A warning for the faults in each recording, and one for its unfamiliar movement."""
     for name, verdicts in extracted.verdicts.items():
-        place, conditions = place_of(extracted.corpus.recordings[name]), verdicts.rows[:, :-1]
-        for condition in (DEAD, SATURATED):
-            if (is_so := conditions == condition).any():
-                channels = [c for at in np.flatnonzero(is_so.any(axis=0)) for c in extracted.limits.sensors[at]]
-                when = _worded(_spans(verdicts, is_so.any(axis=1)))
-                yield f"{place}: {listing(channels, 6)}: {FAULTS[condition]} {when}. Check the sensor and its link."
-        if unfamiliar := _spans(verdicts, (OK < (level := levels(verdicts.rows))) & (level < FAULT)):
+        place, level = place_of(extracted.corpus.recordings[name]), levels(verdicts.rows)
+        if faults := _spans(verdicts, level >= FAULT):
+            faulty = np.flatnonzero((verdicts.rows[:, :-1] != SOUND).any(axis=0))
+            channels = listing([channel for at in faulty for channel in extracted.limits.sensors[at]], 6)
+            yield f"{place}: {channels}: zero, frozen or saturated {_worded(faults)}. Check the sensor and its link."
+        if unfamiliar := _spans(verdicts, level == UNFAMILIAR):
             yield (
                 f"{place}: the movement is unlike any in training {_worded(unfamiliar)}, so the result may be wrong "
                 "there. Check the units and how the sensor is fastened, or train on such movement too."
             )
 
 
-def _mended(model: Model, extracted: Extracted, name: str) -> np.ndarray:
-    front_end, verdicts = model.front_end, extracted.verdicts[name]
-    if not (is_dead := verdicts.rows[:, :-1] == DEAD).any():
-        return extracted.raw[name]
-    raw = extracted.columns(name, front_end.waveform).copy()
+def _mend(model: Model, extracted: Extracted, name: str, prototypes: Prototypes) -> None:
+    """Replace a dead sensor's columns in place, since a day's frames are too many to copy."""
+    front_end, verdicts, raw = model.front_end, extracted.verdicts[name], extracted.raw[name]
     sources = column_sensors(extracted.limits.sensors, front_end.extractor, front_end.waveform)
-    is_spoilt = np.zeros(raw.shape, bool)
-    for (start, stop), dead in zip(pairwise(np.rint(verdicts.edges_s / front_end.hop_s)), is_dead, strict=True):
-        is_spoilt[int(start) : int(stop)] = dead[sources].any(axis=1)
-    means = front_end.normaliser.mean
-    if front_end.scope != "global":  # the wearer's own frames give the mean
-        counts = (~is_spoilt).sum(axis=0)
-        means = np.where(counts, raw.sum(axis=0, dtype=float, where=~is_spoilt) / np.maximum(counts, 1), means)
-    np.copyto(raw, means, where=is_spoilt)
-    return raw
+    edges = np.rint(verdicts.edges_s / front_end.hop_s).astype(int).tolist()
+    spoilt = [
+        (raw[at : min(at + _AT_ONCE, stop)], is_dead[sources].any(axis=1))
+        for (start, stop), is_dead in zip(pairwise(edges), verdicts.rows[:, :-1] == DEAD, strict=True)
+        for at in range(start, stop if is_dead.any() else 0, _AT_ONCE)
+    ]
+    mean, scale = front_end.normaliser
+    if front_end.scope == "global":
+        for rows, columns in spoilt:
+            rows[:, columns] = (mean + scale * prototypes.fill(front_end.normaliser(rows), columns))[:, columns]
+        return
+    counts = np.full(raw.shape[1], len(raw))  # the normaliser is yet to be found, so the sound frames give the mean
+    for rows, columns in spoilt:
+        rows[:, columns] = 0
+        counts -= len(rows) * columns
+    mean = np.where(counts, raw.sum(axis=0, dtype=float) / np.maximum(counts, 1), mean)
+    for rows, columns in spoilt:
+        rows[:, columns] = mean[columns]
 
 
 def _doubted(rows: Columns, verdicts: Verdicts, trust: np.ndarray) -> Columns:

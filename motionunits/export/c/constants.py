@@ -75,7 +75,7 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
-    watch = status.add_status(source, model.front_end, Stream(model, lag_s).delay_s["total"])
+    watch = status.add_status(source, model, Stream(model, lag_s).delay_s["total"])
     work = max(cost.work for cost in costs.values())
     source.header.append("\n/* Floats of working memory, which the stages take in turn */")
     source.define(work=work)

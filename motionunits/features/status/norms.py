@@ -55,8 +55,8 @@ class Norms(Options):
         """These norms, with the movements in the windows of more stretches."""
         points = _points(stretches, self.floors)
         points = points[:: 1 + len(points) // _MOST_POINTS]
-        new = points[_distances(points, np.array(self.centres)).min(axis=1) > self.reach / _MARGIN]
-        added = _as_tuples(_centres(new, _CENTRES // 4)) if len(new) else ()
+        new = points[distances(points, np.array(self.centres)).min(axis=1) > self.reach / _MARGIN]
+        added = _as_tuples(centres_of(new, _CENTRES // 4)) if len(new) else ()
         return self.model_copy(update={"centres": self.centres + added})
 
 
@@ -71,12 +71,12 @@ def learn_norms(sensors: Sequence[tuple[str, ...]], wearers: Sequence[Sequence[n
     floors = np.array([norm.floors for norm in norms])
     folds = [_points([w for wearer in wearers[fold::_FOLDS] for w in wearer], floors) for fold in range(_FOLDS)]
     folds = [fold[:: 1 + sum(map(len, folds)) // _MOST_POINTS] for fold in folds if len(fold)]
-    centres = _centres(np.concatenate(folds), _CENTRES)
-    distances = []
+    centres = centres_of(np.concatenate(folds), _CENTRES)
+    reaches = []
     for at, fold in enumerate(folds):
-        others = _centres(np.concatenate(folds[:at] + folds[at + 1 :]), _CENTRES) if len(folds) > 1 else centres
-        distances.append(np.quantile(_distances(fold, others).min(axis=1), 1 - _USUAL))
-    reach = max(_MARGIN * np.median(distances), _LEAST_REACH)  # one odd wearer does not widen it
+        others = centres_of(np.concatenate(folds[:at] + folds[at + 1 :]), _CENTRES) if len(folds) > 1 else centres
+        reaches.append(np.quantile(distances(fold, others).min(axis=1), 1 - _USUAL))
+    reach = max(_MARGIN * np.median(reaches), _LEAST_REACH)  # one odd wearer does not widen it
     return Norms(sensors=norms, centres=_as_tuples(centres), reach=round(float(reach), 3))
 
 
@@ -114,20 +114,21 @@ def _points(stretches: Sequence[np.ndarray], floors: np.ndarray) -> np.ndarray:
     return np.concatenate([np.empty((0, floors.size)), *parts])
 
 
-def _centres(points: np.ndarray, most: int) -> np.ndarray:
+def centres_of(points: np.ndarray, most: int) -> np.ndarray:
     """K-means from points that are as far apart as can be, so that a rare activity gets a centre too."""
-    chosen, nearest = [0], _distances(points, points[:1])[:, 0]
+    chosen, nearest = [0], distances(points, points[:1])[:, 0]
     while len(chosen) < most and nearest.max() > _LEAST_REACH / 4:
         chosen.append(int(nearest.argmax()))
-        nearest = np.minimum(nearest, _distances(points, points[chosen[-1:]])[:, 0])
+        nearest = np.minimum(nearest, distances(points, points[chosen[-1:]])[:, 0])
     centres = points[chosen]
     for _ in range(_ROUNDS):
-        owners = _distances(points, centres).argmin(axis=1)
+        owners = distances(points, centres).argmin(axis=1)
         centres = np.array([points[owners == owner].mean(axis=0) for owner in np.unique(owners)])
     return centres
 
 
-def _distances(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
+def distances(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """The root mean square of the differences between each point and each centre."""
     squares = (points**2).sum(axis=1)[:, None] - 2 * points @ centres.T + (centres**2).sum(axis=1)
     return np.sqrt(np.maximum(squares, 0) / points.shape[1])
 

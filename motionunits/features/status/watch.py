@@ -24,7 +24,6 @@ from motionunits.features.status.windows import (
 )
 
 SOUND, SATURATED, DEAD = range(3)  # a sensor's condition. A dead one reads zero, is frozen, or is stuck at a limit.
-FAULTS = {SATURATED: "saturated", DEAD: "zero, frozen or stuck"}
 OK, UNFAMILIAR, FAULT, LOST = range(4)  # the level of a verdict. It is lost when every sensor is dead.
 STATUSES: Final = ("ok", "unfamiliar", "fault")
 # A fault begins and ends inside a block, so a verdict holds from the block before its window to the one after it.
@@ -87,15 +86,23 @@ def _grid(values: np.ndarray, fine: float) -> float:
 
 @kernel(error_model="numpy")
 def _conditions(windows: np.ndarray, edges: np.ndarray, grids: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
-    """A sensor with an axis that keeps one value is dead, unless a still wearer and a coarse converter explain it."""
+    """A sensor with an axis that keeps one value is dead, unless a still wearer and a coarse converter explain it.
+
+    They do not if all channels keep theirs and some sensor is dead: then the whole link has stopped.
+    """
     for number in range(len(windows)):
+        flat, has_dead = 0.0, False
         for sensor in range(len(table)):
             if windows[number, sensor, CLIPPED] and not table[sensor, _CLIPS]:
                 out[number, sensor] = SATURATED
             if windows[number, sensor, FLAT]:
                 is_flat = windows[number, sensor, FLAT] == edges[sensor + 1] - edges[sensor]
                 if _is_dead(windows[number], sensor, is_flat, grids[sensor], table):
-                    out[number, sensor] = DEAD
+                    out[number, sensor], has_dead = DEAD, True
+                flat += windows[number, sensor, FLAT]
+        if has_dead and flat == edges[-1]:
+            for sensor in range(len(table)):
+                out[number, sensor] = DEAD
 
 
 @kernel(error_model="numpy")

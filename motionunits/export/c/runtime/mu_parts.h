@@ -154,10 +154,15 @@ extern const mu_limits mu_sensor_limits[MU_WATCHED];
 extern const mu_sensor_number mu_column_sensors[2 * MU_COLUMNS]; /* the two that each column is made from */
 extern const int16_t mu_centres[];                               /* of the familiar movements */
 
+/* A few Gaussians over the normalised features, with the logs of their weights. */
+extern const float mu_prototype_weights[MU_WATCH_PROTOTYPES];
+extern const int8_t mu_prototype_means[MU_WATCH_PROTOTYPES * MU_FEATURES];
+extern const uint8_t mu_prototype_deviations[MU_WATCH_PROTOTYPES * MU_FEATURES];
+
 /* Take a sample as it was measured. */
 void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]);
 
-/* Give a dead sensor's normalised columns the mean of training. */
+/* Give a dead sensor the features of the Gaussian that best fits the others, and the mean waveform. */
 void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]);
 
 /* Set the status of a finished decision. A current one has the worst from its hop to the newest sample. */

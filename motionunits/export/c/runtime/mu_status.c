@@ -141,9 +141,10 @@ static bool is_far(mu_watch *watch, bool is_first)
     }
 #if MU_WATCH_CENTRES
     for (int32_t centre = 0; centre < MU_WATCH_CENTRES && is_moving; centre++) {
+        const int16_t *steps = mu_centres + centre * DESCRIBING * MU_WATCHED;
         float squares = 0;
         for (int32_t i = 0; i < DESCRIBING * MU_WATCHED; i++) {
-            const float off = watch->description[i] - MU_WATCH_CENTRE_STEP * mu_centres[centre * DESCRIBING * MU_WATCHED + i];
+            const float off = watch->description[i] - MU_WATCH_CENTRE_STEP * steps[i];
             squares += off * off;
         }
         if (squares <= MU_WATCH_REACH * MU_WATCH_REACH * DESCRIBING * MU_WATCHED)
@@ -155,7 +156,7 @@ static bool is_far(mu_watch *watch, bool is_first)
 
 static uint8_t judge(mu_watch *watch)
 {
-    int32_t faulty = 0, dead = 0;
+    int32_t faulty = 0, dead = 0, flat = 0;
     for (int32_t sensor = 0; sensor < MU_WATCHED; sensor++)
         measure(watch, sensor);
     for (int32_t sensor = 0; sensor < MU_WATCHED; sensor++) {
@@ -166,7 +167,11 @@ static uint8_t judge(mu_watch *watch)
             window->condition = DEAD;
         faulty += window->condition != SOUND;
         dead += window->condition == DEAD;
+        flat += window->flat;
     }
+    if (dead && flat == MU_CHANNELS) /* the whole link has stopped */
+        for (dead = 0; dead < MU_WATCHED; dead++)
+            watch->windows[dead].condition = DEAD;
     if (is_far(watch, watch->blocks == MU_WATCH_BLOCKS) || watch->far_windows < 0)
         watch->far_windows += watch->far_windows < MU_WATCH_PATIENCE;
     else
@@ -201,11 +206,34 @@ void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS])
     watch->levels[watch->newest] = watch->blocks < MU_WATCH_BLOCKS ? MU_OK : judge(watch);
 }
 
+static bool is_spoilt(const mu_watch *watch, int32_t column)
+{
+    const mu_sensor_number *sensors = mu_column_sensors + 2 * column;
+    return watch->windows[sensors[0]].condition == DEAD || watch->windows[sensors[1]].condition == DEAD;
+}
+
 void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS])
 {
-    for (int32_t i = 0; watch->levels[watch->newest] >= MU_FAULT && i < 2 * MU_COLUMNS; i++)
-        if (watch->windows[mu_column_sensors[i]].condition == DEAD)
-            columns[i / 2] = 0;
+    if (watch->levels[watch->newest] < MU_FAULT)
+        return;
+    const int8_t *best = mu_prototype_means;
+    float highest = -INFINITY;
+    for (int32_t prototype = 0; prototype < MU_WATCH_PROTOTYPES; prototype++) {
+        const int8_t *means = mu_prototype_means + prototype * MU_FEATURES;
+        float score = mu_prototype_weights[prototype];
+        for (int32_t i = 0; i < MU_FEATURES; i++) {
+            const float deviation = MU_WATCH_DEVIATION_STEP * mu_prototype_deviations[prototype * MU_FEATURES + i];
+            const float off = (columns[i] - MU_WATCH_MEAN_STEP * means[i]) / deviation;
+            score -= is_spoilt(watch, i) ? 0 : off * off / 2 + logf(deviation);
+        }
+        if (score > highest) {
+            highest = score;
+            best = means;
+        }
+    }
+    for (int32_t i = 0; i < MU_COLUMNS; i++)
+        if (is_spoilt(watch, i))
+            columns[i] = i < MU_FEATURES ? MU_WATCH_MEAN_STEP * best[i] : 0;
 }
 
 void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision)
