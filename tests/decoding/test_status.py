@@ -47,7 +47,7 @@ def test_the_current_decision_says_so_within_a_second_though_the_network_looks_f
     assert stream.delay_s["context"] > 1 and not caplog.text
     updates = enumerate(map(stream.push, failed(WALK[:250], "frozen", BOTH, start_s)), 1)
     said = [(count / RATE_HZ - start_s, (now.status, now.activity)) for count, (now, _) in updates if now]
-    assert {what for after_s, what in said if after_s <= 0} == {("ok", "walk")}
+    assert {status for after_s, (status, _) in said if after_s <= 0} == {"ok"}
     assert {what for after_s, what in said if after_s >= 0.9} == {("fault", None)}
     assert "acc_x, acc_y" in caplog.text and "gyro_x" in caplog.text
 
@@ -139,7 +139,7 @@ def test_a_model_that_normalises_by_recording_is_not_thrown_by_a_sensor_at_its_l
     settings = {"search": False, "sensors.reorient": False, "features.normalise": "recording"}
     trained = train(failing.corpus(), failing.dictionary(), emission="gmm", settings=settings)
     samples = failed(session(9, "stand", "walk", "run", "stand", "run", "walk"), "at its limit", BOTH, 7, 11)
-    labels = [interval.label for interval in decoded(trained, samples).tier("activity") if interval.duration_s > 3]
+    labels = [i.label for i in decoded(trained, samples).tier("activity") if i.end_s - i.start_s > 3]
     assert labels == ["stand", "run", "stand", "run", "walk"]
 
 

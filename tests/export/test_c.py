@@ -29,6 +29,10 @@ PROBE = """
 #include <stdio.h>
 #include "mu_parts.h"
 static mu_stream s;
+/* In place of mu_status.c, so that the frames of a dead sensor are seen as they are computed. */
+void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]) { (void)watch, (void)sample; }
+void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]) { (void)watch, (void)columns; }
+void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision) { (void)watch, (void)is_final, (void)decision; }
 static void write_steps(void)
 {
     static float frame[MU_FULL_WIDTH];
@@ -63,7 +67,8 @@ def build(device, model, folder, flags=SANITIZED, **options):
 def probe(device, model, folder, samples, **options):
     export.save(model, folder, to="c", **options)
     (folder / "probe.c").write_text(PROBE)
-    device.run(["cc", *f"-std=c99 {device.WARNINGS} {SANITIZED}".split(), "probe.c", *device.RECOGNISER, "-lm"], folder)
+    parts = [name for name in device.RECOGNISER if name != "mu_status.c"]
+    device.run(["cc", *f"-std=c99 {device.WARNINGS} {SANITIZED}".split(), "probe.c", *parts, "-lm"], folder)
     return probe_again(device, model, folder, samples)
 
 
@@ -186,7 +191,7 @@ def test_garbled_rows_are_handled_as_in_python(agree, program, noisy):
     lines[100], lines[110], lines[120] = "battery low", "", "1e37,-1e37,0,1e37"
     lines[150:155] = ["1,,,1"] * 5  # the longest loss that is filled in
     lines[200:206] = lines[209:230] = lines[-2:] = ["nan,nan,nan,nan"] * 6
-    assert set(agree(program, lines)[-1]["faults"]) == {"garbled", "skipped", "bridged", "gap", "short"}
+    assert set(agree(program, lines)[-1]["faults"]) == {"garbled", "skipped", "bridged", "gap", "short", "sensor"}
 
 
 def test_noise_does_no_harm(program, noisy):
@@ -302,7 +307,7 @@ def test_a_temporal_network_decides_as_in_python_across_gaps(kind, temporal, dev
     lines[100:103] = [lost] * 3
     lines[300:400] = lines[407:500] = lines[540:640] = [lost] * 100
     said = agree(tmp_path, lines)
-    assert set(next(event["faults"] for event in said if "faults" in event)) >= {"bridged", "gap", "short"}
+    assert set(next(event["faults"] for event in said if "faults" in event)) >= {"bridged", "gap", "short", "sensor"}
     assert len({event["activity"] for event in said if event["event"] == "final"}) >= 3
 
     stream, chunks = model.stream(), np.split(samples, [1, 3, 50, 51, 400])

@@ -9,7 +9,7 @@ from motionunits.features.status.limits import NEVER, SensorLimits
 from motionunits.features.status.recordings import column_sensors
 from motionunits.model.model import Model
 
-CODE_BYTES = 2500  # on a Cortex-M4 at -O2, with fmodf
+CODE_BYTES = 4250  # on a Cortex-M4 at -O2, with fmodf
 _LIMITS_BYTES = 48
 _CENTRE_STEP = 0.01  # to which the centres are rounded already
 
