@@ -24,6 +24,7 @@ from motionunits.features.status.watch import Watch
 TRIALS = 100  # of each kind of fault
 MOST_RECORDINGS = 600  # that are read of the training subjects, and of the others
 DECODED_S = 600  # of the recordings that are decoded with a dead sensor
+SHAKE_HZ = 6.1  # with three times each channel's standard deviation
 LEVELS = 64  # from zero to a sensor's 99.9th percentile, as from a converter of 7 bits
 
 Fault = Callable[[np.ndarray, float], np.ndarray]  # from a second of one sensor, and its 99.9th percentile
@@ -104,6 +105,10 @@ def row(corpus: mu.Corpus, model: mu.Recognizer, is_older: bool) -> list[str]:
         times[corpus.recordings[name].subject] += signal.duration_s, flagged_s(signal, limits), flagged_s(coarse, limits)
     total, counts = sum(times.values()), caught(list(signals.values()), limits, columns, tops)
     shares = total[1] / total[0], max(flagged / whole for whole, flagged, _ in times.values()), total[2] / total[0]
+    mean, spread = everything.mean(axis=0), everything.std(axis=0)
+    phases = 2 * np.pi * SHAKE_HZ * np.arange(round(30 * front_end.spec.rate_hz))[:, None] / front_end.spec.rate_hz
+    shaken = mu.Signal(mean + 3 * spread * np.sin(phases + np.arange(len(channels))), front_end.spec.rate_hz, channels)
+    counts["shaken"] = round(100 * flagged_s(shaken, limits) / shaken.duration_s)
     cells = [str(len(times)), *(f"{100 * share:.2f}" for share in shares), *map(str, counts.values())]
     return cells if is_older else [*cells, accuracies(model, corpus, signals, columns[:2] * (len(columns) > 1))]
 

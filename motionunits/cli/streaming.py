@@ -3,13 +3,16 @@
 import json
 import math
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Option
 
 from motionunits.cli.common import Changes, ModelPath, load
 
 if TYPE_CHECKING:
+    from io import TextIOWrapper
+
     from motionunits import Update
 
 _LONGEST_LINE = 1 << 20  # bytes; noise may never end a line
@@ -27,8 +30,7 @@ def stream(
 ) -> None:
     """Read CSV rows on standard input, or LSL, and write current and final decisions, and faults, as JSON lines."""
     live = load(model, changes).stream(lag_s)
-    lines = iter(lambda: sys.stdin.buffer.readline(_LONGEST_LINE), b"")
-    updates = live._push_lines(lines, on_fault=_write) if lsl is None else live._push_lsl(lsl, on_event=_write)
+    updates = live._push_lines(_lines(), on_fault=_write) if lsl is None else live._push_lsl(lsl, on_event=_write)
     delays = {name: None if math.isinf(value) else value for name, value in live.delay_s.items()}
     _write(
         {"event": "start", "rate_hz": live.rate_hz, "channels": live.channels, "units": live.units, "delay_s": delays}
@@ -40,6 +42,13 @@ def stream(
         pass  # the usual way to end a live stream
     finally:
         _report(live.close())
+
+
+def _lines() -> Iterator[bytes]:
+    """Some serial devices end a line with a carriage return alone. Latin-1 keeps every other byte as it is."""
+    cast("TextIOWrapper", sys.stdin).reconfigure(encoding="latin-1", newline=None)
+    while line := sys.stdin.readline(_LONGEST_LINE):
+        yield line.encode("latin-1")
 
 
 def _report(update: "Update") -> None:

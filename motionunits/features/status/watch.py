@@ -70,7 +70,8 @@ def levels(verdicts: np.ndarray) -> np.ndarray:
 
 def trusts(verdicts: np.ndarray, sensors: Sequence[tuple[str, ...]]) -> np.ndarray:
     """The share of the channels that are sound."""
-    return np.average(verdicts[:, :-1] == SOUND, axis=1, weights=list(map(len, sensors)))
+    sizes = list(map(len, sensors))
+    return (verdicts[:, :-1] == SOUND) @ np.array(sizes) / sum(sizes)
 
 
 def _grid(values: np.ndarray, fine: float) -> float:

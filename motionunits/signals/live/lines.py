@@ -14,8 +14,9 @@ from motionunits.signals.live.columns import ColumnFinder, Places
 from motionunits.signals.live.faults import Faults
 from motionunits.signals.names import default_names
 
-_COMMENT = re.compile(r'#(?!N/A)|//|"?sep=')
-_NO_VALUE = re.compile(r"[-+]?(nan|inf|na|#?n/a|null|none|ovf)?", re.IGNORECASE)
+_SHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"  # such as #DIV/0!
+_COMMENT = re.compile(rf'(?!{_SHEET_ERROR})#|//|"?sep=')
+_NO_VALUE = re.compile(rf"[-+]?(nan|inf|n/?a|null|none|ovf|{_SHEET_ERROR})?", re.IGNORECASE)
 _BLANK = ',;\t "'
 _LONGEST_PREAMBLE = 1000  # lines
 _INVALID = "\N{REPLACEMENT CHARACTER}"

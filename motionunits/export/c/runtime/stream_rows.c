@@ -29,9 +29,17 @@ static char first_fault[LONGEST_MESSAGE];
 /* False at the end of the input. A zero byte becomes an invalid one, so that it cannot end the text. */
 static bool read_line(void)
 {
-    int length = 0, byte = 0;
-    while (length < LONGEST_LINE - 1 && byte != '\n' && (byte = getchar()) != EOF)
+    static int byte;
+    int length = 0;
+    for (bool is_ended = false; length < LONGEST_LINE - 1 && !is_ended;) {
+        const int before = byte;
+        if ((byte = getchar()) == EOF)
+            break;
+        if (byte == '\n' && before == '\r') /* that line has ended already */
+            continue;
         line[length++] = (char)(byte ? byte : 0xff);
+        is_ended = byte == '\n' || byte == '\r';
+    }
     line[length] = 0;
     line_number += length > 0;
     return length > 0;
@@ -40,6 +48,13 @@ static bool read_line(void)
 static bool begins_with(const char *text, const char *start)
 {
     return !strncmp(text, start, strlen(start));
+}
+
+/* Whether the text begins like #N/A or #DIV/0!. */
+static bool is_sheet_error(const char *text)
+{
+    const size_t end = *text == '#' ? 1 + strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    return begins_with(text, "#N/A") || (end > 1 && (text[end] == '!' || text[end] == '?'));
 }
 
 static char *trim_end(char *text, const char *marks)
@@ -68,7 +83,7 @@ static bool split_line(void)
             cells[cell_count] = text + strlen(text);
         return has_cells;
     }
-    if ((*text == '#' && !begins_with(text, "#N/A")) || begins_with(text, "//") ||
+    if ((*text == '#' && !is_sheet_error(text)) || begins_with(text, "//") ||
         begins_with(text + (*text == '"'), "sep="))
         return false;
     if (!table.width)
@@ -128,11 +143,12 @@ static bool is_among(const char *key, const char *const *words)
 
 static int count_values(void)
 {
-    static const char *const MISSING[] = {"", "nan", "inf", "na", "n/a", "#n/a", "null", "none", "ovf", NULL};
+    static const char *const MISSING[] = {"", "nan", "inf", "na", "n/a", "null", "none", "ovf", NULL};
     char key[LONGEST_KEY];
     int count = 0;
     for (int i = 0; i < cell_count; i++)
-        count += !isnan(number_in(cells[i])) || is_among(fold(cells[i], LONGEST_KEY, "+-", key), MISSING);
+        count += !isnan(number_in(cells[i])) || is_sheet_error(cells[i]) ||
+                 is_among(fold(cells[i], LONGEST_KEY, "+-", key), MISSING);
     return count;
 }
 
