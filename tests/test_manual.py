@@ -39,7 +39,7 @@ def test_commands_run(page, desk, cli):
                 csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
 
 
-@pytest.mark.parametrize("page", ["api.md", "streaming.md", "pictures.md"])
+@pytest.mark.parametrize("page", ["api.md", "faults.md", "streaming.md", "pictures.md"])
 def test_python_runs(page, desk):
     code = "".join(manual.blocks(page, "python"))
     assert "assert " in code
