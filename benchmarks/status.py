@@ -102,7 +102,11 @@ def row(corpus: mu.Corpus, model: mu.Recognizer, is_older: bool) -> list[str]:
     times = {subject: np.zeros(3) for subject in corpus.subjects}
     for name, signal in signals.items():
         coarse = replace(signal, samples=np.round(signal.samples * LEVELS / tops) * tops / LEVELS)
-        times[corpus.recordings[name].subject] += signal.duration_s, flagged_s(signal, limits), flagged_s(coarse, limits)
+        times[corpus.recordings[name].subject] += (
+            signal.duration_s,
+            flagged_s(signal, limits),
+            flagged_s(coarse, limits),
+        )
     total, counts = sum(times.values()), caught(list(signals.values()), limits, columns, tops)
     shares = total[1] / total[0], max(flagged / whole for whole, flagged, _ in times.values()), total[2] / total[0]
     mean, spread = everything.mean(axis=0), everything.std(axis=0)

@@ -53,13 +53,17 @@ def dictionary(*more):
     return {"activities": {name: {"units": [name]} for name in ("stand", "walk", "run", *more)}}
 
 
+def older(recognizer, **changes):
+    front_end = recognizer._model.front_end
+    spec = replace(front_end.spec, norms=None, **changes)
+    return Recognizer(replace(recognizer._model, front_end=replace(front_end, spec=spec)))
+
+
 @cache
 def model(kind="gmm"):
     """An "older" model has the ranges of training and no norms, and the "oldest" has neither."""
     if kind in ("older", "oldest"):
-        inner = model()._model
-        spec = replace(inner.front_end.spec, norms=None, **({"ranges": {}} if kind == "oldest" else {}))
-        return Recognizer(replace(inner, front_end=replace(inner.front_end, spec=spec)))
+        return older(model(), **({"ranges": {}} if kind == "oldest" else {}))
     network = {"backbone": "tcn", "steps": 120, "channels": 12, "context_s": 1.5, "generator": [24], "classifier": [16]}
     settings = {"search": False, "sensors.reorient": False, "gmm.gaussians": 2, "network": network}
     data = corpus(change=coarse) if kind == "coarse" else corpus()

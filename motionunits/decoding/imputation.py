@@ -41,7 +41,11 @@ class Prototypes(NamedTuple):
         The dead columns of a waveform, which follow the features, become their mean.
         """
         dead, sound = (np.flatnonzero(is_dead[: self.means.shape[1]] == wanted) for wanted in (True, False))
-        values, means, precisions = frames[:, sound].astype(float), self.means[:, sound], self.deviations[:, sound] ** -2
+        values, means, precisions = (
+            frames[:, sound].astype(float),
+            self.means[:, sound],
+            self.deviations[:, sound] ** -2,
+        )
         constants = 2 * self.log_weights + (np.log(precisions) - means**2 * precisions).sum(axis=1)
         best = (2 * values @ (means * precisions).T - values**2 @ precisions.T + constants).argmax(axis=1)
         frames[:, is_dead] = 0

@@ -54,7 +54,9 @@ class LiveStatus:
             self._flagged[block] = int(levels(row)[0]), float(trusts(row, sensors)[0]), row[0, :-1]
             for sensor in np.flatnonzero(row[0, :-1] != SOUND):
                 if block - self._reported[sensor] > AHEAD + BEHIND + 1:
-                    start_s, end_s = (self._timeline.start_s(origin + (block + n) * self._block) for n in (1 - BLOCKS, 1))
+                    start_s, end_s = (
+                        self._timeline.start_s(origin + (block + n) * self._block) for n in (1 - BLOCKS, 1)
+                    )
                     cause = f"{listing(sensors[sensor])}: zero, frozen or saturated since {start_s:.3f} s"
                     self._faults.report("sensor", "stream", cause, start_s=start_s, end_s=end_s)
                 self._reported[sensor] = block

@@ -37,7 +37,9 @@ def decode(model: Model, extracted: Extracted, isolated: bool) -> Alignment:
         if not isolated and (lost := _spans(verdicts, levels(verdicts.rows) == LOST)):
             gaps[name] = _united([*gaps.get(name, ()), *lost])
     mended = replace(extracted, spec=replace(extracted.spec, gaps=gaps))
-    left = [name for name in extracted.corpus.recordings if gaps.get(name) != [(0, round(extracted.durations[name], 6))]]
+    left = [
+        name for name in extracted.corpus.recordings if gaps.get(name) != [(0, round(extracted.durations[name], 6))]
+    ]
     alignment = Alignment((), extracted.problems)
     if left:
         alignment = decoder.decode(model, mended.of(extracted.corpus.select(recordings=left)), isolated)

@@ -109,7 +109,7 @@ def extract(
     def watch(recording: Recording, signal: Signal) -> None:
         if is_training:
             windows[recording.subject] += windows_of(signal, extractor.channels)
-        elif (found := verdicts_of(signal, limits)):
+        elif found := verdicts_of(signal, limits):
             verdicts[recording.name] = found
 
     def features() -> Iterator[tuple[int, Iterator[np.ndarray]]]:

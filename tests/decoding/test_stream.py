@@ -104,7 +104,9 @@ def piped(cli, study, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ",", "lineterminator": "\r\n"}, {"header": False}, {"lineterminator": "\r"}])
+@pytest.mark.parametrize(
+    "form", [{}, {"sep": ";", "decimal": ",", "lineterminator": "\r\n"}, {"header": False}, {"lineterminator": "\r"}]
+)
 def test_the_command(piped, study, samples, form):
     frame = pd.DataFrame(samples, columns=list("abcd"))
     if "header" not in form:

@@ -189,7 +189,14 @@ def test_garbled_rows_are_handled_as_in_python(agree, program, noisy):
     lines[20], lines[40], lines[60] = lines[20][:13], lines[40] + lines[41], "\udcff\udcfe\0,\udc80"
     lines[80:83] = ["1,nan,2,3", "1,2,3,", "0x10,1e999,3,4"]
     lines[100], lines[110], lines[120] = "battery low", "", "1e37,-1e37,0,1e37"
-    lines[130:136] = [",,,", "#DIV/0!,1,2,3", lines[132] + "\r" + lines[133], '"", "", "", ""', "None,None", "0.3,0.7,,"]
+    lines[130:136] = [
+        ",,,",
+        "#DIV/0!,1,2,3",
+        lines[132] + "\r" + lines[133],
+        '"", "", "", ""',
+        "None,None",
+        "0.3,0.7,,",
+    ]
     lines[150:155] = ["1,,,1"] * 5  # the longest loss that is filled in
     lines[200:206] = lines[209:230] = lines[-2:] = ["nan,nan,nan,nan"] * 6
     assert set(agree(program, lines)[-1]["faults"]) == {"garbled", "skipped", "bridged", "gap", "short", "sensor"}

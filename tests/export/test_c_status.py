@@ -35,7 +35,12 @@ def test_every_event_is_as_in_python(kind, device, cli, monkeypatch, tmp_path):
     text = rows.getvalue().replace(b"nan", b"")
     for lag_s in ("0", "1.5"):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text)))
-        outputs = device.run(["./stream", "--lag-s", lag_s], tmp_path, text), cli("stream", tmp_path / "the.model", "--lag-s", lag_s).out
-        in_c, in_python = ([[json.loads(line).get(key) for key in COMPARED] for line in out.splitlines()] for out in outputs)
+        outputs = (
+            device.run(["./stream", "--lag-s", lag_s], tmp_path, text),
+            cli("stream", tmp_path / "the.model", "--lag-s", lag_s).out,
+        )
+        in_c, in_python = (
+            [[json.loads(line).get(key) for key in COMPARED] for line in out.splitlines()] for out in outputs
+        )
         assert in_c == in_python
     assert {event[6] for event in in_c} == {None, "ok", "unfamiliar", "fault"} and "sensor" in {e[7] for e in in_c}

@@ -45,7 +45,13 @@ def add_status(source: Source, model: Model, delay_s: float) -> int:
     for sensor, row, floors in zip(limits.sensors, limits.table, limits.floors, strict=True):
         *sizes, housing, holds, clips = SensorLimits(*row)
         channels = braces(*map(extractor.channels.index, sensor))
-        fields = *map(real, sizes), braces(*map(real, floors)), channels, len(sensor), *map(int, (housing, holds, clips))
+        fields = (
+            *map(real, sizes),
+            braces(*map(real, floors)),
+            channels,
+            len(sensor),
+            *map(int, (housing, holds, clips)),
+        )
         rows.append(braces(*fields))
     source.records("mu_limits", "mu_sensor_limits", rows, _LIMITS_BYTES)
     source.header.append(f"typedef {(number := unsigned(len(rows)))} mu_sensor_number;")

@@ -50,15 +50,17 @@ class Limits:
     def of(cls, channels: tuple[str, ...], units: Mapping[str, str], ranges: Ranges, norms: Norms | None) -> "Limits":
         sensors = sensors_of(channels)
         norms = norms if norms and tuple(norm.channels for norm in norms.sensors) == sensors else None
-        kinds, housings = {}, {}
+        kinds: dict[int, str] = {}
+        housings: dict[int, int] = {}
         for housing in find_sensors(channels, units):
             vectors = {frozenset(vector.channels): vector.kind for vector in housing.vectors if vector.kind != "mag"}
             inside = [at for at, sensor in enumerate(sensors) if frozenset(sensor) in vectors]
             kinds |= {at: vectors[frozenset(sensors[at])] for at in inside}
-            housings |= {at: inside[0] for at in inside}
+            housings |= dict.fromkeys(inside, min(inside, default=0))
+        known = norms.sensors if norms else (None,) * len(sensors)
         rows = [
-            _limits(sensor, kinds.get(at), housings.get(at, at), ranges.get(sensor), norms and norms.sensors[at])
-            for at, sensor in enumerate(sensors)
+            _limits(sensor, kinds.get(at), housings.get(at, at), ranges.get(sensor), norm)
+            for at, (sensor, norm) in enumerate(zip(sensors, known, strict=True))
         ]
         table = np.minimum(np.array(rows, float), NEVER)
         if norms:
@@ -67,11 +69,16 @@ class Limits:
         return cls(sensors, table, floors, np.empty((0, floors.size)), 0.0)
 
 
+def _has_offset(trained: Range | None) -> bool:
+    """A temperature or a heart rate has, and may well keep its value. EMG has not. Without a range, it may have."""
+    return trained is None or trained.steady[0] > trained.usual[0] / 2
+
+
 def _limits(
     sensor: tuple[str, ...], kind: str | None, housing: int, trained: Range | None, norm: SensorNorm | None
 ) -> SensorLimits:
     is_vector, accelerates = len(sensor) > 1, kind == "acc" or is_accelerometer(sensor)
-    holds, clips = (norm.holds, norm.clips) if norm else (False, False)
+    holds, clips = (norm.holds, norm.clips) if norm else (not is_vector and _has_offset(trained), False)
     if trained is None or not trained.size[1]:  # only that an accelerometer never reads exactly nothing is known
         return SensorLimits(0, (accelerates and not holds) / NEVER, NEVER, 0, NEVER, NEVER, housing, holds, clips)
     (smallest, largest), gravity = trained.size, trained.gravity if accelerates else None
@@ -81,9 +88,9 @@ def _limits(
         least, most = (share * gravity for share in _GRAVITY)
     elif kind == "gyro":
         most = smallest + _BIAS * usual
-    elif not is_vector and holds:
+    elif norm and holds and not is_vector:
         most = NEVER
-    elif not is_vector or trained.steady[0] > trained.usual[0] / 2:  # it has an offset, or a field to feel
+    elif not is_vector or _has_offset(trained):
         least = smallest / 2
     holds |= not (norm or smallest or gravity)  # it was zero for a whole second of training
     fine = 0.0 if holds else max(_FINE * usual * is_vector, _SAME_CONVERTER * norm.quantum if norm else 0)

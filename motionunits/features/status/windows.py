@@ -66,7 +66,7 @@ class Windows:
         if not count:
             return self._none
         measures = np.zeros((count, *self._none.shape[1:]))
-        whole = np.require(samples[: count * self.block], np.float32, "CW")
+        whole = np.require(samples[: count * self.block], np.float32, ["C", "W"])
         _measure(whole, *self.layout, self.block, self.blocks, self._channels, self._ring, measures)
         unfilled, self.blocks = max(0, BLOCKS - 1 - self.blocks), self.blocks + count
         return measures[unfilled:]
@@ -132,6 +132,7 @@ def _add_axis(
         pinned += ring[at, slot, _AT_LOW] * (ring[at, slot, _LOW] == low)
         pinned += ring[at, slot, _AT_HIGH] * (ring[at, slot, _HIGH] == high)
     quantum = channels[at, _QUANTUM]
+    is_pinned = pinned >= max(PINNED * count - 1e-9, FEWEST_PINNED) and pinned * steps > HOLDS * (count - pinned)
     out[number, sensor, SIZE] += squares / count
     out[number, sensor, SWEEP] += (high - low) ** 2
     out[number, sensor, TRAVEL] += path**2
@@ -141,6 +142,5 @@ def _add_axis(
         out[number, sensor, LEVEL] += low**2
         if channels[at, _STRIDE] > ABRUPT * quantum:
             out[number, sensor, HALTED] = 1
-    elif pinned >= max(PINNED * count - 1e-9, FEWEST_PINNED) and pinned * steps > HOLDS * (count - pinned):
-        if high - low > WIDE * quantum:
-            out[number, sensor, CLIPPED] = 1
+    elif high - low > WIDE * quantum and is_pinned:
+        out[number, sensor, CLIPPED] = 1
