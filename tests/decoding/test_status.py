@@ -81,9 +81,10 @@ def test_a_switch_and_a_slow_channel_hold_their_values_and_a_dead_sensor_in_trai
     data = Corpus([Recording(name, name, with_more(samples)) for name, samples in signals.items()], data.segments)
     trained = train(data, failing.dictionary(), emission="gmm", settings={"search": False, "sensors.reorient": False})
     samples = session(9, "run", "stand", "walk")
-    assert not marks(trained.decode(with_more(samples))) and not marks(
-        failing.older(trained).decode(with_more(samples))
-    )
+    ranges = dict(trained._model.front_end.spec.ranges)
+    ranges["contact",] = ranges["contact",]._replace(size=(0, 1))  # an earlier release counted constant seconds too
+    for recognizer in (trained, failing.older(trained, ranges=ranges)):
+        assert not marks(recognizer.decode(with_more(samples)))
     assert [mark[0] for mark in marks(trained.decode(with_more(failed(samples, "frozen", ACC, 9))))] == ["fault"]
 
 

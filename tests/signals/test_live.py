@@ -45,7 +45,7 @@ DAMAGE = {
     "empty cells": lambda a, b: [b"," * a.count(b",") + b"\r\n", b],
     "quoted empty cells": lambda a, b: [b'"", ' * a.count(b",") + b'""\n', b],
     "a spreadsheet's errors": lambda a, b: [b"#N/A," * a.count(b",") + b"#N/A\n", b],
-    "an error in the first cell": lambda a, b: [b"#DIV/0!" + a[a.index(b",") :], b],
+    "an error in the first cell": lambda a, b: [b"#DIV/0!" + a[a.index(b",") :].replace(b",7,", b",#REF!,"), b],
     "nones": lambda a, b: [b"None," * a.count(b",") + b"None\n", b],
     "empty last cells": lambda a, b: [a.replace(b",7,8", b",,"), b],
     "a message": lambda a, b: [a, b"battery low\n", b],
