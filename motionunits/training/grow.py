@@ -16,6 +16,8 @@ from motionunits.emissions.gmm import Gmm
 from motionunits.emissions.settings import GmmSettings
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
+from motionunits.features.status.recordings import windows_of
+from motionunits.features.survey import read_each
 from motionunits.graphs.compiler import Compiler
 from motionunits.graphs.inventory import Inventory
 from motionunits.model.model import NO_ANCHOR, Model
@@ -59,6 +61,7 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
         front_end = front_end_for(model, examples)
         shown, others = _divided(TrainingSet(examples, front_end.plain, Compiler(inventory, front_end.hop_s)), new)
         grown = _with_new_states(grown, new, learning, shown)
+        grown = _familiar_with(grown, examples)
         if model.network:
             from motionunits.training.grow_network import grow_network  # imports torch
 
@@ -75,6 +78,16 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
         grown = with_boosted_copies(grown, guessed)
     unchanged = dictionary.to_dict() | {"name": ""} == model.dictionary.to_dict() | {"name": ""}
     return finish(grown, shown, taught=bool(copied.any()), change="" if unchanged and not shown else "grown")
+
+
+def _familiar_with(model: Model, examples: Extracted) -> Model:
+    """The movements of ``examples`` are no longer unlike any in training."""
+    front_end, spec = model.front_end, model.front_end.spec
+    if spec.norms is None:
+        return model
+    signals = (signal for _, signal in read_each(examples.corpus, spec, front_end.extractor.channels))
+    norms = spec.norms.widened([w for signal in signals for w in windows_of(signal, front_end.extractor.channels)])
+    return replace(model, front_end=replace(front_end, spec=replace(spec, norms=norms)))
 
 
 def _labelled_forms(dictionary: Dictionary, examples: Extracted | None) -> set[str]:

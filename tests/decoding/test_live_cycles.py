@@ -92,6 +92,13 @@ def test_times_go_on_after_a_gap(gait):
     assert found[found > 7.3] == pytest.approx(walk.heel_strikes[walk.heel_strikes > 7.3], abs=0.01)
 
 
+def test_a_dead_sensor_has_no_phase_and_no_events(gait):
+    samples = legs.walk(5).samples
+    samples[600:] = 0
+    late = [decision for decision in streamed(gait, [samples], 0.2)[1] if decision.start_s > 7.5]
+    assert late and all(decision.cycle_phase is None and not decision.events for decision in late)
+
+
 def test_only_cycles_have_a_phase_and_each_bout_its_own_count(study):
     units = ["stand", *world.WALK * 4, "stand", "stand", *world.STAIRS * 3, *world.JUMP, "stand", *world.WALK * 2]
     generator = world.World()

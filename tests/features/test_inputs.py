@@ -131,5 +131,37 @@ def test_mix_ups_are_named(change, said):
     assert re.match(said, next(ranges.oddities(trained(), change(imu(9, 0.1)), 50, IMU)))
 
 
+def damaged(samples, where, value):
+    samples = samples.copy()
+    samples[where] = value
+    return samples
+
+
+NO_MIX_UPS = {
+    "a frozen gyroscope": (np.s_[:, 3:], 0.5),
+    "a gyroscope that is zero for most of the time": (np.s_[60:, 3:], 0),
+    "an accelerometer at its limit": (np.s_[100:, :3], 16),
+    "a spike": (np.s_[77, 0], 9999),
+    "a small spike": (np.s_[77, 1], 16),
+    "a spike in the gyroscope": (np.s_[77, 4], -9999),
+    "three garbled rows": (np.s_[77:80, :], 9999),
+    "a burst": (np.s_[77:90, 0], 9999),
+    "a spike in every second": (np.s_[::50, 2], 9999),
+}
+
+
+@pytest.mark.parametrize("vigour", [0.003, 0.2])
+@pytest.mark.parametrize("fault", NO_MIX_UPS)
+def test_a_fault_or_a_spike_is_not_taken_for_other_units(fault, vigour):
+    assert list(ranges.oddities(trained(), damaged(imu(9, vigour), *NO_MIX_UPS[fault]), 50, IMU)) == []
+
+
+@pytest.mark.parametrize("fault", NO_MIX_UPS)
+def test_one_in_training_does_not_hide_other_units_later(fault):
+    known = ranges.widened(trained(), damaged(imu(5, 0.2), *NO_MIX_UPS[fault]), 50, IMU)
+    for factors in ([9.81, 1], [1, 57.3], [1, 1 / 57.3]):
+        assert list(ranges.oddities(known, damaged(imu(9, 0.1) * np.repeat(factors, 3), np.s_[7, 0], 9999), 50, IMU))
+
+
 def test_gravity_that_training_lacked_is_named():
     assert "include gravity" in next(ranges.oddities(trained(without_gravity), imu(9, 0.1), 50, IMU))

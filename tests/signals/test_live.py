@@ -42,6 +42,12 @@ DAMAGE = {
     "invalid bytes": lambda a, b: [b"\xff\xfe\x00\x80\n", b],
     "a bad cell": lambda a, b: [a.replace(b",7,", b",\xff7,"), b],
     "nan": lambda a, b: [a.replace(b",7,8", b",nan,inf"), b],
+    "empty cells": lambda a, b: [b"," * a.count(b",") + b"\r\n", b],
+    "quoted empty cells": lambda a, b: [b'"", ' * a.count(b",") + b'""\n', b],
+    "a spreadsheet's errors": lambda a, b: [b"#N/A," * a.count(b",") + b"#N/A\n", b],
+    "an error in the first cell": lambda a, b: [b"#DIV/0!" + a[a.index(b",") :].replace(b",7,", b",#REF!,"), b],
+    "nones": lambda a, b: [b"None," * a.count(b",") + b"None\n", b],
+    "empty last cells": lambda a, b: [a.replace(b",7,8", b",,"), b],
     "a message": lambda a, b: [a, b"battery low\n", b],
 }
 
@@ -55,6 +61,24 @@ def test_a_damaged_row_is_bridged(damage, is_timed, at):
     received = Received(lines)
     assert received.values == NUMBERS.tolist() and received.error_s() < 1e-9
     assert received.faults and not received.cuts
+
+
+@pytest.mark.parametrize("separator", [b",", b";", b"\t"])
+def test_empty_rows_count_in_the_table_and_blank_lines_nowhere(separator):
+    rows = [b"%d,7,8\n" % n if not 100 <= n < 200 else b",,\n" for n in NUMBERS]
+    lines = [line.replace(b",", separator) for row in [b",,\n", b"a,b,c\n", *rows] for line in (row, b"\r\n")]
+    received = Received(lines)
+    assert len(received.values) == 500 and received.error_s() < 1e-9
+    assert received.faults == {"garbled": 100, "gap": 1}
+
+
+@pytest.mark.parametrize("separator", [b",", b"\t"])
+@pytest.mark.parametrize("missing", [b"%d,,\n", b"%d,nan,8\n", b",%d,8\n"])
+def test_channels_that_stay_missing_keep_their_last_value_while_the_others_go_on(missing, separator):
+    rows = [b"%d,7,8\n" % n if not 100 <= n < 400 else missing % n for n in NUMBERS]
+    received = Received([row.replace(b",", separator) for row in rows])
+    held = [99 if 100 <= n < 400 else n for n in NUMBERS]
+    assert received.values == (held if missing.startswith(b",") else NUMBERS.tolist()) and not received.cuts
 
 
 @pytest.mark.parametrize("wanted", ["abc", "ab"])

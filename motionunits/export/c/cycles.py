@@ -40,7 +40,7 @@ def add_cycles(source: Source, model: Model, lag: int) -> Size:
     source.numbers(unsigned(places.max()), "mu_state_place", places)
     if marks:
         source.names("mu_event_names", names)
-        source.records("mu_mark", "mu_marks", [_row(number, mark, names, waves) for number, mark in marks], 36)
+        source.records("mu_event_mark", "mu_marks", [_row(number, mark, names, waves) for number, mark in marks], 36)
     words = 2 * (2 + _FOLLOWER_WORDS * len(courses) + 2 * len(hops) + len(marks) + len(names))
     if waves:
         hop, ahead = model.front_end.extractor.hop, LiveScores(model).all_samples_ahead

@@ -23,7 +23,10 @@ class Run(NamedTuple):
 
 
 class Bridge:
-    """Takes a stream's samples in order, and gives them back in runs. ``count`` includes the lost ones."""
+    """Takes a stream's samples in order, and gives them back in runs. ``count`` includes the lost ones.
+
+    A channel that stays missing while others go on keeps its last value, and so is found to be frozen.
+    """
 
     def __init__(self, channels: int, timeline: Timeline, faults: Faults) -> None:
         self._channels, self._timeline, self._faults = channels, timeline, faults
@@ -34,12 +37,17 @@ class Bridge:
         self._waiting: list[Row] = []  # the incomplete rows since the last whole one
         self._latest: Row | None = None  # the last whole row, unless a gap has followed it
         self._loss_s: float | None = None  # when the present loss began
+        self._held: list[int] = []  # the channels that have been missing for too long to bridge
         self._given = 0  # the number after the last ready sample
 
     def add(self, row: Row, place: str) -> None:
-        if math.isnan(sum(row)):
+        if self._held:
+            self._held = [channel for channel in self._held if math.isnan(row[channel])]
+            row = self._with_held(row)
+        if math.isnan(sum(row)) and not self._begins_to_hold(row):
             self._lose([row], 1)
             return
+        row = self._with_held(row) if self._held else row
         if self._loss_s is not None:
             self._end_loss(self._loss_s, row, place)
         self._ready.append(row)
@@ -52,7 +60,7 @@ class Bridge:
             self._end_loss(self._loss_s, rows[0].tolist(), place)
         self._end_run(is_last=False)
         self._runs.append(Run(self.count, rows, False))
-        self._latest = rows[-1].tolist()
+        self._latest, self._held = rows[-1].tolist(), []
         self._given = self.count = self.count + len(rows)
 
     def lose(self, count: int) -> None:
@@ -61,7 +69,7 @@ class Bridge:
     def cut(self) -> None:
         """What comes next does not continue what came before."""
         self._end_run(is_last=True)
-        self._latest, self._waiting = None, []
+        self._latest, self._waiting, self._held = None, [], []
 
     def take(self) -> list[Run]:
         self._end_run(is_last=False)
@@ -71,6 +79,20 @@ class Bridge:
     def close(self, place: str) -> None:
         if self._loss_s is not None and self._given:
             self._report("gap", self._loss_s, place, "so the stream ends before that")
+
+    def _begins_to_hold(self, row: Row) -> bool:
+        """Whether this row would end the stretch, though only some of its channels are missing, and always were."""
+        if self._latest is None or len(self._waiting) < self.most_lost:
+            return False
+        missing = [channel for channel, value in enumerate(row) if math.isnan(value)]
+        is_lasting = all(math.isnan(earlier[channel]) for earlier in self._waiting for channel in missing)
+        if not is_lasting or len(missing) + len(self._held) == self._channels:
+            return False
+        self._held += missing
+        return True
+
+    def _with_held(self, row: Row) -> Row:
+        return [(self._latest or row)[at] if at in self._held else value for at, value in enumerate(row)]
 
     def _lose(self, rows: list[Row], count: int) -> None:
         if self._loss_s is None:

@@ -14,8 +14,10 @@ from motionunits.signals.live.columns import ColumnFinder, Places
 from motionunits.signals.live.faults import Faults
 from motionunits.signals.names import default_names
 
-_COMMENT = re.compile(r'#|//|"?sep=')
-_NO_VALUE = re.compile(r"[-+]?(nan|inf|na|null|ovf)?", re.IGNORECASE)
+_SHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"  # such as #DIV/0!
+_COMMENT = re.compile(rf'(?!{_SHEET_ERROR})#|//|"?sep=')
+_NO_VALUE = re.compile(rf"[-+]?(nan|inf|n/?a|null|none|ovf|{_SHEET_ERROR})?", re.IGNORECASE)
+_BLANK = ',;\t "'
 _LONGEST_PREAMBLE = 1000  # lines
 _INVALID = "\N{REPLACEMENT CHARACTER}"
 
@@ -45,15 +47,18 @@ class LineParser:
 
     def parse(self, lines: Iterable[bytes]) -> Iterator[Line]:
         for number, raw in enumerate(lines, 1):
-            text, place = raw.decode("utf-8-sig", "replace").strip(), f"standard input, line {number}"
+            whole, place = raw.decode("utf-8-sig", "replace"), f"standard input, line {number}"
+            text = whole.strip()
             if self._places is None:
                 self._check_rate(text, place)
-            if not text.strip(",;\t") or _COMMENT.match(text):
+            if not text.strip(_BLANK):
+                yield from self._empty(whole, place)
+                continue
+            if _COMMENT.match(text):
                 continue
             if self._places is None:
                 self._separator = next((mark for mark in "\t;," if mark in text), " ")
-            cells = text.rstrip(self._separator).split(self._separator.strip(" ") or None)
-            cells = [cell.strip(' "') for cell in cells]
+            cells = self._cells(whole)
             if self._places is not None:
                 yield from self._later(cells, place, self._places)
             elif number > _LONGEST_PREAMBLE and self._refusals:
@@ -65,6 +70,21 @@ class LineParser:
             yield _line(cells, place, self._finder.places(default_names(len(cells)), place))
         elif self._places is None and self._refusals:
             raise self._refusals[max(self._refusals)]
+
+    def _cells(self, line: str) -> list[str]:
+        """Empty cells at the ends are missing values if that makes a whole row, and otherwise stray separators."""
+        separator = self._separator.strip(" ") or None
+        cells = line.strip().rstrip(self._separator).split(separator)
+        if self._places and len(cells) < (width := len(self._places.names)):
+            every = line.strip(" \r\n").split(separator)
+            cells = every[:width] if len(every) >= width and not any(every[width:]) else cells
+        return [cell.strip(' "') for cell in cells]
+
+    def _empty(self, text: str, place: str) -> Iterator[Line]:
+        """A row of empty cells is a lost sample. A blank line, or such a row above the table, is nothing."""
+        if self._places and ('"' in text or (self._separator != " " and self._separator in text)):
+            fault = InputError(place, "the row is empty", "Send a number for every channel in every row.")
+            yield Line(place, None, fault=fault, lost=int(self._places.time is None))
 
     def _check_rate(self, text: str, place: str) -> None:
         if (stated := stated_rate([text])) and abs(stated / self._rate_hz - 1) > 0.01:

@@ -24,6 +24,9 @@
 extern "C" {
 #endif
 
+/* MU_FAULT: a sensor reads zero, is frozen or saturates. MU_UNFAMILIAR: the movement is unlike any in training. */
+typedef enum { MU_OK, MU_UNFAMILIAR, MU_FAULT } mu_status;
+
 /* An event that the dictionary names, such as a heel strike. */
 typedef struct {
     const char *name;
@@ -36,6 +39,7 @@ typedef struct {
     const char *activity; /* NULL for the filler */
     const char *unit;
     bool begins; /* a new activity */
+    mu_status status; /* when every sensor is dead, the activity is NULL and the unit "" */
     float cycle_phase;   /* from 0 at the cycle's anchor to 1, at the middle of the hop; -1 outside a cycle */
     int32_t cycle_count; /* the cycles of this bout so far, each from its middle on; -1 if the activity has none */
     int32_t event_count; /* of the events that have been found since the last decision of this kind */
@@ -65,8 +69,36 @@ typedef struct {
     float swing_unit;
 } mu_upright;
 
+/* A fifth of a second of one channel. */
+typedef struct {
+    float low, high, at_low, at_high, steps, path, squares;
+} mu_block;
+
+typedef struct {
+    float last, stride, quantum;
+    mu_block blocks[MU_WATCH_BLOCKS];
+} mu_axis;
+
+/* What a sensor did in those blocks. */
+typedef struct {
+    float movement[3], quantum, level;
+    uint8_t flat, condition;
+    bool has_halted, is_clipped;
+} mu_window;
+
+typedef struct {
+    uint64_t blocks;
+    int32_t filled, slot, newest, far_windows;
+    mu_axis axes[MU_CHANNELS];
+    mu_window windows[MU_WATCHED];
+    float grids[MU_WATCHED], description[3 * MU_WATCHED];
+    bool was_lost[2]; /* the last current decision, and the last final one */
+    uint8_t levels[MU_WATCH_VERDICTS];
+} mu_watch;
+
 /* All state and working memory. Its fields are private. */
 typedef struct {
+    mu_watch watch;
     uint64_t received, searched, decided;
     int32_t lag, newest_row, leader, leading_form, latest_form, final_state;
     bool has_current, has_final, final_begins, is_flushed;
@@ -98,6 +130,9 @@ bool mu_current(mu_stream *stream, mu_decision *decision);
 
 /* The next decision that will not be revised, if there is one. Call it after every push: only one is kept. */
 bool mu_final(mu_stream *stream, mu_decision *decision);
+
+/* Whether this channel's sensor is at fault now. */
+bool mu_is_faulty(const mu_stream *stream, int32_t channel);
 
 /* End the stream, so that mu_final gives all that is left. False if the samples were too few to fill a window. */
 bool mu_flush(mu_stream *stream);

@@ -197,7 +197,7 @@ static float phase(const follower *f, const follower *scout)
 /* Some of the latest samples of a rule's wave: above its level, and upside down if the event belongs to a trough. */
 typedef struct {
     const mu_cycles *cycles;
-    const mu_mark *rule;
+    const mu_event_mark *rule;
     int32_t first_row, count;
 } wave;
 
@@ -277,7 +277,7 @@ static float event_of_lobes(const wave *w, float guess)
 }
 
 /* Samples from a boundary to its event; or NAN while that may yet show; or 0 if it is too faint. */
-static float refined(const mu_stream *stream, const mu_mark *rule, uint64_t boundary)
+static float refined(const mu_stream *stream, const mu_event_mark *rule, uint64_t boundary)
 {
     const int32_t come = (int32_t)(stream->received - boundary), limit = 2 * rule->reach;
     const int32_t known = (int32_t)(stream->searched * MU_HOP + MU_SCORED_AHEAD - boundary);
@@ -291,7 +291,7 @@ static float refined(const mu_stream *stream, const mu_mark *rule, uint64_t boun
     return known >= limit || known > come ? 0 : NAN;
 }
 
-void mu_hear(mu_stream *stream, const float sample[MU_CHANNELS])
+void mu_keep_waves(mu_stream *stream, const float sample[MU_CHANNELS])
 {
     mu_cycles *cycles = &stream->cycles;
     for (int32_t i = 0; i < MU_EVENT_WAVES; i++)
@@ -318,7 +318,7 @@ static void find_events(const mu_stream *stream, mu_track *track, uint64_t frame
     for (int32_t i = 0; i < MU_MARKS; i++) {
         if (!track->waiting[i])
             continue;
-        const mu_mark *mark = mu_marks + i;
+        const mu_event_mark *mark = mu_marks + i;
         const int32_t waited = track->waiting[i]++ - 1;
         float offset = 0;
 #if MU_EVENT_WAVES
@@ -383,11 +383,12 @@ void mu_describe_cycle(mu_stream *stream, bool is_final, mu_decision *decision)
     decision->event_count = 0;
 #if MU_COURSES
     mu_track *track = is_final ? &stream->cycles.final : &stream->cycles.current;
-    decision->cycle_phase = track->phase;
-    decision->cycle_count = track->count;
+    const bool is_heard = decision->unit[0] != '\0'; /* or else every sensor is dead */
+    decision->cycle_phase = is_heard ? track->phase : -1;
+    decision->cycle_count = is_heard ? track->count : -1;
 #if MU_MARKS
     for (int32_t i = 0; i < MU_MOST_EVENTS; i++) {
-        if (!isnan(track->found[i]))
+        if (is_heard && !isnan(track->found[i]))
             decision->events[decision->event_count++] = (mu_event){mu_event_names[i], track->found[i]};
         track->found[i] = NAN;
     }

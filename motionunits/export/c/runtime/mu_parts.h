@@ -142,6 +142,32 @@ extern const mu_label mu_state_emission[MU_STATES], mu_state_form[MU_STATES];
 extern const mu_form mu_forms[MU_FORMS];
 extern const char *const mu_emission_unit[MU_EMISSIONS];
 
+/* Status. A watched sensor is a vector or a single channel. */
+
+typedef struct {
+    float fine, least, most, slack, vigorous, largest, floors[3];
+    uint16_t channels[3], axes, housing;
+    bool holds, clips;
+} mu_limits;
+
+extern const mu_limits mu_sensor_limits[MU_WATCHED];
+extern const mu_sensor_number mu_column_sensors[2 * MU_COLUMNS]; /* the two that each column is made from */
+extern const int16_t mu_centres[];                               /* of the familiar movements */
+
+/* A few Gaussians over the normalised features, with the logs of their weights. */
+extern const float mu_prototype_weights[MU_WATCH_PROTOTYPES];
+extern const int8_t mu_prototype_means[MU_WATCH_PROTOTYPES * MU_FEATURES];
+extern const uint8_t mu_prototype_deviations[MU_WATCH_PROTOTYPES * MU_FEATURES];
+
+/* Take a sample as it was measured. */
+void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]);
+
+/* Give a dead sensor the features of the Gaussian that best fits the others, and the mean waveform. */
+void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]);
+
+/* Set the status of a finished decision. A current one has the worst from its hop to the newest sample. */
+void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision);
+
 /* Cycles and events. A place is one state of one of a form's units, and a course is a form's places in a row. */
 
 typedef struct {
@@ -157,13 +183,13 @@ typedef struct {
     int32_t course, place, name;
     int32_t at, wave, period, reach;
     float sign, level;
-} mu_mark;
+} mu_event_mark;
 
 extern const mu_course mu_courses[];
 extern const int32_t mu_form_course[MU_FORMS]; /* or -1 */
 extern const mu_place mu_state_place[MU_STATES];
 extern const float mu_usual_hops[]; /* of each place, or 0 if it is optional */
-extern const mu_mark mu_marks[];
+extern const mu_event_mark mu_marks[];
 extern const char *const mu_event_names[];
 extern const float mu_event_weights[]; /* of the channels, in each wave */
 
@@ -194,7 +220,7 @@ void mu_start_cycles(mu_stream *stream);
 void mu_follow(mu_stream *stream, bool is_final);
 
 /* Only with MU_EVENT_WAVES: keep what a sample adds to the waves in which events are found. */
-void mu_hear(mu_stream *stream, const float sample[MU_CHANNELS]);
+void mu_keep_waves(mu_stream *stream, const float sample[MU_CHANNELS]);
 
 /* Fill in a decision's phase, count and events. */
 void mu_describe_cycle(mu_stream *stream, bool is_final, mu_decision *decision);
