@@ -146,7 +146,7 @@ def _best(decoder: Decoder, forms: tuple[int, ...], scores: Rows, frames: int) -
     search, block = Search(compiled.graph), max(1, _BACK_POINTERS // compiled.graph.nodes)
     for start in range(0, frames, block):
         if start:
-            search.older_than(1)
+            search.forget_all_but(1)
         search.advance(scores(start, min(start + block, frames)))
     try:
         last = search.finish().states[-1]

@@ -68,18 +68,20 @@ def random_neural(
 def _dilated_taps(before: int, after: int, wide: bool) -> Iterator[tuple[int, ...]]:
     """The taps of the first layer, and then three for each block, ever further apart.
 
-    Together they reach so many frames ``before`` and ``after``. The first layer has the first claim on the future.
+    Together they reach so many frames ``before`` and ``after``. Of a short future, the first layer takes one frame,
+    the blocks what they can, and the first layer the rest: it would otherwise skip most of the frames in between.
     """
     choices = [np.rint(ratio ** np.arange(_BLOCKS[wide])).astype(int) for ratio in np.geomspace(1, 10, 200)]
     steps = min(choices, key=lambda steps: abs(steps.sum() - _BY_BLOCKS[wide] * before)).tolist()
     far = max(1, before - sum(steps)) if wide else 1
     distances = (0, 1, round(_BY_BLOCKS[True] * far), far)
-    yield tuple(sorted({tap for distance in distances for tap in (-distance, min(distance, after))}))
-    after -= min(far, after)
+    blocks = []
     for step in steps:
-        ahead = step * (step <= after)
+        ahead = step * (step < after)
         after -= ahead
-        yield (-step, 0, step) if ahead else (-2 * step, -step, 0)
+        blocks.append((-step, 0, step) if ahead else (-2 * step, -step, 0))
+    yield tuple(sorted({tap for distance in distances for tap in (-distance, min(distance, after))}))
+    yield from blocks
 
 
 def inherited(ensemble: Neural, parent: Neural, rng: np.random.Generator) -> Neural:

@@ -17,7 +17,7 @@ _MOST_SAMPLES = 1_000_000
 class Extractor:
     """Computes the features of ``settings`` for signals of one rate and one set of channels.
 
-    Frame ``i`` stands for samples ``[i * hop, (i + 1) * hop)``, and its windows are centred on that stretch.
+    Frame ``i`` stands for samples ``[i * hop, (i + 1) * hop)``, and its windows are centred there, or end there.
     ``channels`` holds the channels that some group uses, ``names`` has one entry per column of the output, and
     ``margin`` is the number of samples that a frame needs before and after its own stretch.
     """
@@ -95,7 +95,7 @@ class Group:
         window_place = f"{place if group.window_s else 'features'}.window_s"
         width = _whole_samples(group.window_s or settings.window_s, self._rate_hz, window_place)
         self.taper = np.hamming(width) if (group.window or settings.window) == "hamming" else np.ones(width)
-        self.before = (width - self._hop) // 2
+        self.before = (width - self._hop) // (1 if settings.causal else 2)
         self.after = width - self._hop - self.before
         self.inputs = np.array([extractor.channels.index(name) for name in channels])
 

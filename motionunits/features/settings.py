@@ -37,7 +37,7 @@ class Lda(Options):
 
 
 class FeatureSettings(Options):
-    """Groups of features that share one hop."""
+    """Groups of features that share one hop. A ``causal`` window ends with its hop, and another is centred on it."""
 
     window_s: float = Field(default=0.2, gt=0)
     hop_s: float = Field(default=0.05, gt=0)
@@ -46,6 +46,7 @@ class FeatureSettings(Options):
     normalise: Literal["global", "subject", "recording"] = "global"
     select: Selection | None = None
     lda: Lda | None = None
+    causal: bool = False
 
 
 class SensorSettings(Options):

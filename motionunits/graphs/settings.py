@@ -1,6 +1,6 @@
 """The weights of the decoding graph."""
 
-from pydantic import NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from motionunits.options import Options
 
@@ -15,3 +15,5 @@ class DecodingSettings(Options):
     prior_scale: NonNegativeFloat = 0.0
     bigram_scale: NonNegativeFloat = 1.0
     bigram_smoothing: PositiveFloat = 1.0
+    hysteresis: float = Field(0.0, ge=0, lt=1)  # this and the next are for a stream alone
+    forgetting_per_s: NonNegativeFloat = 0.0

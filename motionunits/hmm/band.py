@@ -82,7 +82,7 @@ def _in_band(windows: Windows, scores: Callable[[int, int], np.ndarray], guide: 
         window = block.window
         best, back = block.before.copy(), back_pointers(block.stop - block.start, window.graph)
         rows = np.ascontiguousarray(scores(block.start, block.stop), np.float32)
-        kernels.viterbi_advance(*window.graph.arrays, window.graph.start, rows, best, back, block.start == 0)
+        kernels.viterbi_advance(*window.graph.arrays, window.graph.start, rows, best, back, block.start == 0, None, 1.0)
         return best, back
 
     # With blocks of twice the root of the frames, their first weights take as much memory as one's back pointers.

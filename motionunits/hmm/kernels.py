@@ -61,8 +61,14 @@ def viterbi_advance(
     best: np.ndarray,
     back: np.ndarray,
     at_start: bool,
+    kept: np.ndarray | None,
+    retention: float,
 ) -> None:
-    """Move ``best`` on by the frames of ``scores``, writing each node's best predecessor to ``back``."""
+    """Move ``best`` on by the frames of ``scores``, writing each node's best predecessor to ``back``.
+
+    With ``kept``, that gets the weights of the states at every frame. Then each node goes on to the next frame with
+    only the share ``retention`` of how far it is behind the best.
+    """
     states, one = np.uint64(len(emission)), np.uint64(1)
     pairs, weights, others = paired_arcs(len(emission), first_arc, source, weight, -np.inf)
     rows = np.empty((2, len(best)))  # of the last frame and of this one, by turns
@@ -91,6 +97,13 @@ def viterbi_advance(
                 arc += one
             rows[now, other] = top + scores[t, emission[other]] if other < states else top
             back[t, other] = origin
+        if kept is not None:
+            for node in range(states):
+                kept[t, node] = rows[now, node]
+            if retention < 1:
+                top = kept[t].max()
+                for node in range(np.uint64(len(best))):
+                    rows[now, node] = retention * (rows[now, node] - top)
     best[:] = rows[(len(scores) - 1) % 2]
 
 
@@ -127,7 +140,7 @@ def viterbi_each(
     totals = np.empty(len(bounds) - 1)
     for i in range(len(totals)):
         low, high, best = bounds[i], bounds[i + 1], np.full(back.shape[1], -np.inf)
-        viterbi_advance(emission, first_arc, source, weight, start, scores[low:high], best, back, True)
+        viterbi_advance(emission, first_arc, source, weight, start, scores[low:high], best, back, True, None, 1.0)
         last = int(np.argmax(best[:states] + final))
         totals[i] = best[last] + final[last]
         path[low:high], entered[low:high] = trace_back(back[: high - low], states, last)

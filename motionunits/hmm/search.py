@@ -47,8 +47,8 @@ class Search:
         self._pending = 0  # the rows of _back in use: frames not yet handed out
         self._at_start = True
 
-    def advance(self, scores: np.ndarray) -> None:
-        """Consume the next frames."""
+    def advance(self, scores: np.ndarray, kept: np.ndarray | None = None, retention: float = 1.0) -> None:
+        """Consume the next frames. ``kernels.viterbi_advance`` explains the other arguments."""
         needed = self._pending + len(scores)
         if needed > len(self._back):
             grown = back_pointers(max(needed, 2 * self._pending), self.graph)
@@ -56,7 +56,7 @@ class Search:
             self._back = grown
         back = self._back[self._pending : needed]
         scores = np.ascontiguousarray(scores, np.float32)
-        kernels.viterbi_advance(*self.graph.arrays, self.graph.start, scores, self._best, back, self._at_start)
+        kernels.viterbi_advance(*self.graph.arrays, self.graph.start, scores, self._best, back, self._at_start, kept, retention)
         self._pending = needed
         self._at_start &= not len(scores)
 
@@ -64,11 +64,6 @@ class Search:
     def best(self) -> np.ndarray:
         """The log-probability of the best path so far into each state."""
         return self._best[: self.graph.states]
-
-    @property
-    def leader(self) -> int:
-        """The state in which the best path so far ends."""
-        return int(self.best.argmax())
 
     def settled(self) -> Path:
         """Hand out the frames that no later frame can change, and forget them."""
@@ -79,9 +74,9 @@ class Search:
         self._unsettled = self._pending - frames
         return self._hand_out(frames, frames, last)
 
-    def older_than(self, lag: int) -> Path:
-        """Hand out all but the newest ``lag`` frames of the best path so far, and forget them."""
-        return self._hand_out(max(0, self._pending - lag), self._pending, self.leader)
+    def forget_all_but(self, frames: int) -> None:
+        """Keep the way back through the newest ``frames`` alone."""
+        self._forget(max(0, self._pending - frames))
 
     def finish(self) -> Path:
         """Hand out the rest of the best path that ends in a final state."""
@@ -94,10 +89,13 @@ class Search:
 
     def _hand_out(self, frames: int, traced: int, last: int) -> Path:
         states, entered = kernels.trace_back(self._back[:traced], self.graph.states, last)
+        self._forget(frames)
+        return Path(states[:frames], entered[:frames])
+
+    def _forget(self, frames: int) -> None:
         if frames:
             self._back[: self._pending - frames] = self._back[frames : self._pending]
         self._pending -= frames
-        return Path(states[:frames], entered[:frames])
 
 
 def viterbi(graph: Graph, scores: np.ndarray, bounds: np.ndarray | None = None) -> tuple[Path, float]:

@@ -40,6 +40,7 @@ _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with
     "decoding.prior_scale": 0,
     "adaptation": {"same_protocol": False, "heh.inherit": True},
 }
+_SETTINGS_BEFORE_5 = {"network.companion": False, "delay_s": None, "features.causal": False, "decoding.hysteresis": 0, "decoding.forgetting_per_s": 0,}
 _LARGEST = 1e12  # scores multiply up to three such numbers in float32
 
 
@@ -112,7 +113,7 @@ def _upgraded(header: Mapping[str, Any]) -> dict[str, Any]:
     if latest["format_version"] == 3:
         latest |= {"format_version": 4}
     if latest["format_version"] == 4:
-        settings = overridden(Document(latest["settings"], "settings"), {"network.companion": False}).data
+        settings = overridden(Document(latest["settings"], "settings"), _SETTINGS_BEFORE_5).data
         latest |= {"format_version": 5, "settings": settings, "worn": []}
     return latest
 

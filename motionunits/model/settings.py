@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import Field, NonNegativeInt
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.schema import States
@@ -39,6 +39,7 @@ class Settings(Options):
     augmentation: AugmentationSettings = Field(default_factory=AugmentationSettings)
     adaptation: AdaptationSettings = Field(default_factory=AdaptationSettings)
     decoding: DecodingSettings = Field(default_factory=DecodingSettings)
+    delay_s: PositiveFloat | None = None
 
     def applied_to(self, dictionary: Dictionary) -> Dictionary:
         """The dictionary that a model with these settings has: with their ``states`` and ``topology``."""

@@ -26,6 +26,7 @@ from motionunits.model.validation import Validation
 from motionunits.orientation.learning import learn_wearing
 from motionunits.orientation.model import Orientation
 from motionunits.training.cache import JSON, MODEL, Cache, Format, identity, key, key_of
+from motionunits.training.delay import check_delay, within_delay
 from motionunits.training.excerpts import thinned
 from motionunits.training.finish import finish
 from motionunits.training.grow import grow
@@ -84,6 +85,7 @@ class Stages:
     def __init__(
         self, corpus: Corpus | Extracted, dictionary: Dictionary, given: Settings, emission: str, cache: Cache
     ) -> None:
+        given = within_delay(given)
         self.corpus, self.dictionary, self.given, self.emission, self.cache = corpus, dictionary, given, emission, cache
         self.is_trial = isinstance(corpus, Extracted)
         if isinstance(corpus, Extracted):
@@ -106,6 +108,7 @@ class Stages:
         check_labelled(corpus, self.dictionary)
         corpus = corpus.select({corpus.recordings[segment.recording].subject for segment in corpus.segments})
         spec, extractor = design(corpus, given.features)
+        check_delay(given, extractor, self.emission)
         lexicon = given.applied_to(self.dictionary)
         Compiler(Inventory(lexicon), extractor.hop_s).least_bout_frames(given.decoding)  # refuses what decoding would
         spec, orientation, corpus = learn_wearing(corpus, lexicon, spec, extractor.channels, given.sensors, given.seed)
