@@ -14,6 +14,8 @@ from motionunits.hmm.search import Path, Search
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
 from motionunits.signals.live.bridge import Run
+from motionunits.signals.live.columns import ColumnFinder
+from motionunits.signals.live.lsl import Inlet
 from motionunits.signals.live.reader import LiveReader
 from motionunits.signals.live.timeline import Timeline
 
@@ -97,6 +99,12 @@ class Stream:
         """For the command line: an update for each row of a table in text."""
         self._reader.faults.listener = on_fault
         return map(self._decode, self._reader.lines(lines))
+
+    def _push_lsl(self, name: str, on_event: Callable[[dict[str, Any]], None]) -> Iterator[Update]:
+        """For the command line: connects to an LSL stream at once, and then gives an update for each of its samples."""
+        finder = ColumnFinder(self.channels, self._model.front_end.spec.channels, self.units)
+        self._reader.faults.listener = on_event
+        return map(self.push, Inlet(name, finder, self.rate_hz).rows(on_event))
 
     def _decode(self, runs: list[Run]) -> Update:
         update = Update(None, [])
@@ -195,7 +203,7 @@ class _Stretch:
         if state not in self._names:
             inventory = self._model.inventory
             activity = self._model.dictionary.forms[self._loop.form[state]].activity or None
-            self._names[state] = activity, inventory.units[inventory.unit_of_state[self._loop.graph.emission[state]]]
+            self._names[state] = activity, inventory.labels[inventory.unit_of_state[self._loop.graph.emission[state]]]
         activity, unit = self._names[state]
         start_s = self._timeline.start_s(self.first + frame * self._hop)
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))

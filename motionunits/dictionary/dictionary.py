@@ -10,6 +10,7 @@ from typing import Any
 
 from motionunits.dictionary.forms import FILLER, Form, Slot
 from motionunits.dictionary.inheritance import flatten, overlay
+from motionunits.dictionary.lexicon import is_lexicon, lexicon_draft
 from motionunits.dictionary.limits import MAX_FORMS, MAX_NAME, MAX_PHASES, MAX_SLOTS, MAX_UNITS, check_limit
 from motionunits.dictionary.names import PHASES, UnitName, parse_unit
 from motionunits.dictionary.schema import Activity, DictionaryFile, Shape
@@ -34,6 +35,7 @@ class Dictionary:
         }
         self.units: dict[str, UnitName] = {}
         self.forms: list[Form] = []
+        self._forms_of: dict[str, list[int]] = {}
         self._labels: dict[str, tuple[str, str | None]] = {}
         self._unit_places: dict[str, str] = {}
         self._check_size()
@@ -41,13 +43,16 @@ class Dictionary:
 
     @classmethod
     def load(cls, source: "str | Path | Dictionary | Mapping[str, Any]") -> "Dictionary":
-        """Read a YAML file, or a shipped dictionary by its name."""
+        """Read a YAML file, a shipped dictionary by its name, or a Kaldi ``lexicon.txt`` or ``lexiconp.txt``."""
         if isinstance(source, Dictionary):
             return source
         if isinstance(source, Mapping):
             return cls.from_dict(source)
         path = find(source, "dictionary", shipped_dictionaries())
-        document = Document.read(path, DictionaryFile)
+        if is_lexicon(path):
+            document = Document.parse(lexicon_draft(path), f"the draft of {path}", DictionaryFile)
+        else:
+            document = Document.read(path, DictionaryFile)
         document.data.setdefault("name", path.stem)
         dictionary = cls(flatten(document, path.parent, (path.resolve(),)))
         for doubt in dictionary._doubts():
@@ -82,7 +87,7 @@ class Dictionary:
         variant = (variant or implied) if variants else None
         if variant and variant not in variants:
             raise InputError(place, f"'{activity}' has no variant '{variant}'", suggest(variant, variants))
-        return tuple(i for i, f in enumerate(self.forms) if f.activity == activity and variant in (None, f.variant))
+        return tuple(number for number in self._forms_of[activity] if variant in (None, self.forms[number].variant))
 
     def activity_of(self, label: str) -> str:
         """The activity that ``label`` is an alias of; any other label as it is."""
@@ -138,6 +143,7 @@ class Dictionary:
 
     def _add_form(self, form: Form, shape: Shape, key: Key) -> Iterator[Problem]:
         place = self._document.place
+        self._forms_of.setdefault(form.activity, []).append(len(self.forms))
         self.forms.append(form)
         for part in ("before", "units", "cycle", "after"):
             for i, text in enumerate(getattr(shape, part) or ()):

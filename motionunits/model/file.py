@@ -54,7 +54,7 @@ def save_model(model: Model, path: Path) -> None:
         "settings": model.settings.model_dump(mode="json"),
         "input": front_end.spec.to_dict(),
         "front_end": {"features": front_end.extractor.names, "scope": front_end.scope},
-        "graph": {"states": model.inventory.state_names, "anchors": model.anchors},
+        "graph": {"states": model.inventory.state_names, "anchors": model.anchors, "unrecorded": model.unrecorded},
         "durations": {name: own.model_dump(mode="json") for name, own in model.durations.items()},
         "subjects": model.subjects,
         "snapped": model.snapped,
@@ -65,7 +65,7 @@ def save_model(model: Model, path: Path) -> None:
     parts = {
         "normaliser": front_end.normaliser._asdict(),
         "projection": front_end.projection._asdict() if front_end.projection else {},
-        "graph": {"stay": model.stay, "occupancy": model.occupancy, "successions": model.successions},
+        "graph": {"stay": model.stay, "occupancy": model.occupancy, "successions": _narrowed(model.successions)},
         "gmm": model.gmm.to_arrays(),
         "network": model.network.to_arrays() if model.network else {},
         "companion": model.companion.to_arrays() if model.companion else {},
@@ -79,6 +79,11 @@ def save_model(model: Model, path: Path) -> None:
         header["orientation"] = model.orientation.to_list()
         parts["orientation"] = model.orientation.to_arrays()
     write_archive(path, header, {f"{part}/{name}": a for part, own in parts.items() for name, a in own.items()})
+
+
+def _narrowed(counts: np.ndarray) -> np.ndarray:
+    """In the smallest type that holds them, since there is one for each pair of activities."""
+    return counts.astype(np.min_scalar_type(int(counts.max())))
 
 
 def load_model(path: Path) -> Model:
@@ -157,6 +162,7 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         replay=replay,
         worn=TypeAdapter(tuple[Remount, ...]).validate_python(header["worn"]),
         companion=Neural.from_arrays(part("companion")) if part("companion") else None,
+        unrecorded=TypeAdapter(tuple[str, ...]).validate_python(header["graph"].get("unrecorded", ())),
     )
 
 
