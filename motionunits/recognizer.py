@@ -13,6 +13,8 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.plausibility import warn_of_implausible
 from motionunits.corpus.corpus import Corpus, Recording, Segment
 from motionunits.decoding import batch
+from motionunits.decoding.live_search import Lag, warn_if_late
+from motionunits.decoding.playback import decode_live
 from motionunits.decoding.stream import Stream
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, MissingRateError, raise_any
@@ -21,7 +23,7 @@ from motionunits.features.ranges import described
 from motionunits.model.file import FORMAT_VERSION, load_model, save_model
 from motionunits.model.limits import check_settings
 from motionunits.model.model import Model
-from motionunits.model.settings import changed
+from motionunits.model.settings import changed, with_delay
 from motionunits.signals.signal import Signal
 from motionunits.training.composition import trusted_units
 from motionunits.training.finish import finish
@@ -29,7 +31,7 @@ from motionunits.workers import Workers
 
 log = logging.getLogger(__name__)
 
-_FIXED_BY_TRAINING = ("features", "topology", "states", "gmm")
+_FIXED_BY_TRAINING = ("features", "topology", "states", "gmm", "delay_s")
 Answers = str | Path | Iterable[str | Path | Segment]  # segments, or the files that hold them
 
 
@@ -75,18 +77,28 @@ class Recognizer:
         rate_hz: float | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
+        live: bool = False,
     ) -> Alignment:
         """Recognise activities. With ``isolated``, each segment, or each recording without any, gets exactly one.
 
+        With ``live``, the result is the final decisions that ``stream`` would have made of each recording.
         The recordings are shared out among ``jobs`` processes, or the workers of a Dask ``scheduler``.
         """
         corpus = self._corpus(recordings, subjects, rate_hz)
+        if live and isolated:
+            raise InputError("live", "a stream is not told where segments begin", "Leave out either isolated or live.")
+        if live:
+            return decode_live(self._model, corpus, Workers(jobs, scheduler)).link(corpus)
         alignment = batch.decode(self._model, corpus, isolated, Workers(jobs, scheduler))
         warn_of_implausible(alignment, self.dictionary)
         return alignment.link(corpus)
 
-    def stream(self, lag_s: float | None = 1.0) -> Stream:
-        """Decode samples as they come. A decision is final ``lag_s`` later or, with None, once it cannot change."""
+    def stream(self, lag_s: Lag = "auto") -> Stream:
+        """Decode samples as they come. A decision is final ``lag_s`` later or, with None, once it cannot change.
+
+        By default a model that was trained for a delay keeps to that, and any other has a lag of 1 s.
+        """
+        warn_if_late(self._model, lag_s, "stream")
         warm_up = Stream(self._model, lag_s)  # loads the compiled kernels now, and not at the first sample
         samples = round(warm_up.rate_hz * (warm_up.delay_s["context"] + 2))
         warm_up.push(np.zeros((samples, len(warm_up.channels))))
@@ -218,6 +230,7 @@ class Recognizer:
             "subjects": list(model.subjects),
             "validation": model.validation.model_dump(include={"chosen", "notes", "expected"}),
             "adaptation": dict(model.adaptation),
+            "delay_s": model.settings.delay_s,
         }
 
     def _corpus(self, recordings: Any, subjects: Iterable[str] | None, rate_hz: float | None) -> Corpus:
@@ -246,16 +259,18 @@ def train(
     emission: str = "nn",
     settings: Mapping[str, Any] | None = None,
     subjects: Iterable[str] | None = None,
+    delay_s: float | None = None,
 ) -> Recognizer:
     """Train from activity labels alone. Without a ``dictionary``, one is drafted.
 
+    With ``delay_s``, the model is for a stream whose decisions are final at most so many seconds late.
     ``settings`` are nested or dotted, such as ``{"gmm.gaussians": 3}``. Some of the others are chosen on held-out
     subjects, and ``describe()["validation"]`` has the choices and the accuracy to expect.
     """
     from motionunits.authoring.draft import drafted
     from motionunits.training.fit import fit, training_settings
 
-    given = training_settings(emission, settings or {})
+    given = training_settings(emission, with_delay(settings, delay_s))
     data = (corpus if isinstance(corpus, Corpus) else Corpus.load(corpus)).select(subjects)
     name = "corpus" if isinstance(corpus, Corpus) else Path(corpus).resolve().name
     lexicon = drafted(data, name) if dictionary is None else Dictionary.load(dictionary)

@@ -21,6 +21,9 @@ CorpusPath = Annotated[Path, Argument(metavar="CORPUS", help="A corpus folder.")
 ModelOut = Annotated[Path, Option(metavar="MODEL", help="The model file to write.")]
 Subjects = Annotated[str | None, Option(metavar="A,B", help="Only these subjects.")]
 DictionaryName = Annotated[str | None, Option(metavar="D", help="A dictionary: a shipped name or a path.")]
+Delay = Annotated[
+    float | None, Option(metavar="D", help="For a live model, whose decisions are final within so many seconds.")
+]
 Changes = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
 ForceCorpus = Annotated[bool, Option("--force", help="Replace the corpus even if it has been edited.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]

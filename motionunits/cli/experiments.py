@@ -7,7 +7,16 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from motionunits.cli.common import Changes, CorpusPath, DictionaryName, ForceCorpus, Scheduler, names, print_table
+from motionunits.cli.common import (
+    Changes,
+    CorpusPath,
+    Delay,
+    DictionaryName,
+    ForceCorpus,
+    Scheduler,
+    names,
+    print_table,
+)
 
 _STAGES = "prepare, features, gmm, align, nn, adapt, decode, report"
 _NOTE_WIDTH = 120
@@ -29,6 +38,7 @@ def run(
     changes: Changes = None,
     jobs: Annotated[int | None, Option(min=1, metavar="N", help="Folds at once; one per core by default.")] = None,
     scheduler: Scheduler = None,
+    delay_s: Delay = None,
 ) -> None:
     """Train, decode and score on held-out subjects, for a corpus or a recipe.
 
@@ -37,13 +47,14 @@ def run(
     """
     from motionunits.experiment import runner
     from motionunits.experiment.study import find_study
-    from motionunits.experiment.tables import protocol_lines, subject_grids, summary_grids
+    from motionunits.experiment.tables import live_grids, protocol_lines, subject_grids, summary_grids
     from motionunits.files.overrides import parse_overrides
+    from motionunits.model.settings import with_delay
 
     study = find_study(
         recipe,
         data=data,
-        changes=parse_overrides(changes or ()),
+        changes=with_delay(parse_overrides(changes or ()), delay_s),
         dictionary=dictionary,
         test_subjects=names(test_subjects),
     )
@@ -64,9 +75,9 @@ def run(
         print(f"Stopped after the stage {stop_stage}. Run again without --stop-stage to go on.")
         return
     print(*protocol_lines(results), "", sep="\n")
-    for grids in (summary_grids, subject_grids):
-        for grid in grids(study.recipe.file, results["systems"]):
-            print_table(grid.title, grid.header, grid.rows, fill(grid.note, _NOTE_WIDTH))
+    file, found = study.recipe.file, results["systems"]
+    for grid in (*summary_grids(file, found), *live_grids(found), *subject_grids(file, found)):
+        print_table(grid.title, grid.header, grid.rows, fill(grid.note, _NOTE_WIDTH))
     print(f"Report:            {out / results['report']} (open it in a browser)")
     print(f"Results:           {out / 'results.json'}, {out / 'RESULTS.md'}")
     if (picture := out / "pictures" / "alignment.png").exists():

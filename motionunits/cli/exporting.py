@@ -19,14 +19,16 @@ def export(
         Path, Option(metavar="FILE", help="The file to write, with states and graph in FILE.json. For c, a folder.")
     ],
     changes: Changes = None,
-    lag_s: Annotated[float, Option(help="For c: how long a decision may be revised, which sizes the RAM.")] = 1.0,
+    lag_s: Annotated[
+        float | None, Option(help="For c: how long a decision may be revised, which sizes the RAM; as for stream.")
+    ] = None,
     int8: Annotated[bool, Option("--int8", help="For c: the network's weights in a quarter of the flash.")] = False,
     prefix: Annotated[str, Option(help="For c: how its names begin. Give each model of a program its own.")] = "mu_",
 ) -> None:
     """Write a model for hmmlearn, pomegranate or an ONNX runtime, or as C for a device."""
     from motionunits.export import save
 
-    beside = save(load(model, changes), out, to=to, lag_s=lag_s, int8=int8, prefix=prefix)
+    beside = save(load(model, changes), out, to=to, lag_s="auto" if lag_s is None else lag_s, int8=int8, prefix=prefix)
     if to == "c":
         _print_footprint(beside)
     else:

@@ -82,16 +82,20 @@ def decode(
     bouts: BoutsOut = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    live: Annotated[bool, Option("--live", help="Write what a stream would have decided.")] = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Recognise which activity happens when."""
     tables = _tables(cycles, events, bouts)
+    if live and tables:
+        cause = f"--{next(iter(tables)).name} needs the cycles of the whole recording"
+        raise InputError("--live", cause, "Leave out one of the two. 'stream' writes cycles and events as they come.")
     _check_destinations(out, tables)
     recognizer = load(model, changes)
     chosen = signals_at(recordings, reading).select(names(subjects))
     _check_destinations(out, tables, chosen)
-    alignment = recognizer.decode(chosen, isolated=isolated, jobs=jobs, scheduler=scheduler)
+    alignment = recognizer.decode(chosen, isolated=isolated, jobs=jobs, scheduler=scheduler, live=live)
     if len(alignment) or not alignment.problems:
         alignment.save(out)
         print(f"{out}: {len(alignment.tier('activity'))} activities in {len(alignment.recordings)} recordings")

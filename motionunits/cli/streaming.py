@@ -18,15 +18,16 @@ _LONGEST_LINE = 1 << 20  # bytes; noise may never end a line
 def stream(
     model: ModelPath,
     lag_s: Annotated[
-        float, Option(help="How long a decision may still be revised; inf for as long as it could be.")
-    ] = 1.0,
+        float | None,
+        Option(help="How long a decision may be revised, or inf. By default a live model keeps to its delay; else 1."),
+    ] = None,
     changes: Changes = None,
     lsl: Annotated[
         str | None, Option(metavar="NAME", help="Read this Lab Streaming Layer stream, and not standard input.")
     ] = None,
 ) -> None:
     """Read CSV rows on standard input, or LSL, and write current and final decisions, and faults, as JSON lines."""
-    live = load(model, changes).stream(lag_s)
+    live = load(model, changes).stream("auto" if lag_s is None else lag_s)
     lines = iter(lambda: sys.stdin.buffer.readline(_LONGEST_LINE), b"")
     updates = live._push_lines(lines, on_fault=_write) if lsl is None else live._push_lsl(lsl, on_event=_write)
     delays = {name: None if math.isinf(value) else value for name, value in live.delay_s.items()}
@@ -44,9 +45,9 @@ def stream(
 
 def _report(update: "Update") -> None:
     if update.current:
-        _write({"event": "current", **update.current._asdict()})
+        _write({"event": "current", **update.current._asdict(), "confidence": update.current.confidence})
     for decision in update.final:
-        _write({"event": "final", **decision._asdict()})
+        _write({"event": "final", **decision._asdict(), "confidence": decision.confidence})
 
 
 def _write(event: dict[str, Any]) -> None:

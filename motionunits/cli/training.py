@@ -10,6 +10,7 @@ from typer import Option
 from motionunits.cli.common import (
     Changes,
     CorpusPath,
+    Delay,
     DictionaryName,
     ModelOut,
     ModelPath,
@@ -38,6 +39,7 @@ def train(
     emission: Annotated[str, Option(metavar="gmm|nn", help="Stop at mixtures, or go on to a network.")] = "nn",
     subjects: Subjects = None,
     changes: Changes = None,
+    delay_s: Delay = None,
 ) -> None:
     """Train a model from a corpus's labels. It drafts a dictionary and chooses settings, unless they are given."""
     import motionunits
@@ -52,9 +54,14 @@ def train(
         settings = lender.settings.model_dump(mode="json", exclude_unset=True)
         if lender.has_dictionary and not dictionary:
             lexicon = lender.dictionary(motionunits.Corpus.load(corpus).segments if lender.file.spell else ())
-    model = motionunits.train(corpus, lexicon, emission=emission, settings=settings, subjects=names(subjects))
+    model = motionunits.train(
+        corpus, lexicon, emission=emission, settings=settings, subjects=names(subjects), delay_s=delay_s
+    )
     save(model, out)
     print_validation(model.describe()["validation"])
+    if model.describe()["delay_s"]:
+        text = "{total:g} s: {window:g} s for the window, {context:g} s of looking ahead, and a lag of {lag:g} s"
+        _say("Delay", text.format(**model.stream().delay_s))
 
 
 def grow(
@@ -95,11 +102,11 @@ def print_validation(validation: Mapping[str, Any]) -> None:
             _say("Weakest", ", ".join(f"{name} (F1 {f1:.1%})" for name, f1 in weakest))
 
 
-def _brief(value: float | Mapping[str, float]) -> str:
+def _brief(value: float | str | Mapping[str, float]) -> str:
     """As ``--set`` takes it."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{name}: {number:g}" for name, number in value.items()) + "}"
-    return f"{value:g}"
+    return value if isinstance(value, str) else f"{value:g}"
 
 
 def _say(heading: str, text: str) -> None:

@@ -16,7 +16,7 @@ from motionunits.model.validation import Calibration
 _MOST_BOUT_FRAMES = 200
 _MOST_FIT_FRAMES = 400
 _MOST_BEHIND = 10.0  # nats, so that a few wild frames do not decide
-_FAINT = 0.01
+FAINT = 0.01  # added to a support and its complement, so that log odds stay within 4.6
 
 
 def bout_evidence(
@@ -38,7 +38,7 @@ def bout_evidence(
         support[bout], lead[bout] = _support(sampled, first_states, *inventory.units_of_activities, activity)
     length_s = np.maximum(columns.duration_s, hop_s)
     shortness = np.log(np.maximum([usual_s.get(label, 0) for label in columns.label] / length_s, 1))
-    return np.column_stack([np.log((support + _FAINT) / (1 - support + _FAINT)), np.arcsinh(lead), shortness])
+    return np.column_stack([np.log((support + FAINT) / (1 - support + FAINT)), np.arcsinh(lead), shortness])
 
 
 @kernel(fastmath={"nnan", "nsz", "reassoc"})

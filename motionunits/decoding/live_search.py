@@ -1,5 +1,6 @@
 """A stream's delay and its search: what a stream, held-out subjects and a device all decide by."""
 
+import logging
 import math
 from typing import Literal
 
@@ -9,6 +10,8 @@ from motionunits.errors import InputError
 from motionunits.hmm.lagged import LaggedSearch, joined
 from motionunits.hmm.search import Path
 from motionunits.model.model import Model
+
+log = logging.getLogger(__name__)
 
 Lag = float | Literal["auto"] | None  # seconds, the model's own, or no limit
 
@@ -38,6 +41,18 @@ def lag_hops(model: Model, lag_s: Lag = "auto") -> int | None:
     return None if lag_s is None or math.isinf(lag_s) else int(lag_s / model.front_end.hop_s + ROUNDING)
 
 
+def wait_s(model: Model, lag: int | None) -> float:
+    """From the start of a hop to its final decision."""
+    return delay_parts(model, lag)["total"] + model.front_end.hop_s / 2
+
+
+def warn_if_late(model: Model, lag_s: Lag, place: str) -> None:
+    total_s, delay_s = delay_parts(model, lag_hops(model, lag_s))["total"], model.settings.delay_s
+    if delay_s is not None and total_s > delay_s + ROUNDING:
+        text = "%s: this lag makes the delay %g s, and the model is for %g s. Give no lag to keep to that."
+        log.warning(text, place, total_s, delay_s)
+
+
 def activity_of_state(model: Model) -> np.ndarray:
     """For each state of the graph, the number of its activity."""
     return model.inventory.activity_of_form[model.loop.form[: model.loop.graph.states]]
@@ -60,7 +75,9 @@ def retention(model: Model) -> float:
 
 
 def live_search(model: Model, lag: int | None) -> LaggedSearch:
-    return LaggedSearch(model.loop.graph, model.loop_beam, lag, activity_of_state(model), hysteresis_margins(model), retention(model))
+    return LaggedSearch(
+        model.loop.graph, model.loop_beam, lag, activity_of_state(model), hysteresis_margins(model), retention(model)
+    )
 
 
 def live_paths(model: Model, scores: np.ndarray) -> tuple[np.ndarray, Path]:

@@ -1,16 +1,17 @@
 """Continuous decoding of samples as they arrive."""
 
 import logging
-import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from motionunits.decoding.decision import Decision
+from motionunits.decoding.live_confidence import Confidences
 from motionunits.decoding.live_scores import LiveScores
+from motionunits.decoding.live_search import Lag, activity_of_state, delay_parts, lag_hops, live_search
 from motionunits.errors import InputError
-from motionunits.hmm.search import Path, Search
+from motionunits.hmm.search import Path
 from motionunits.model.model import Model
 from motionunits.orientation.monitor import WearingMonitor
 from motionunits.signals.live.bridge import Run
@@ -46,17 +47,14 @@ def warn_of_loose(model: Model, place: str) -> None:
 class Stream:
     """Push chunks of samples of any size, and close at the end. Get one from ``Recognizer.stream``."""
 
-    def __init__(self, model: Model, lag_s: float | None) -> None:
+    def __init__(self, model: Model, lag_s: Lag) -> None:
         front_end = model.front_end
         if front_end.scope != "global":
             remedy = "Train with --set features.normalise=global" + (
                 ", or adapt it to the wearer." if front_end.scope == "subject" else "."
             )
             raise InputError("model", f"it normalises by {front_end.scope}, which needs all the samples first", remedy)
-        if lag_s is not None and not lag_s >= 0:
-            raise InputError("lag_s", f"{lag_s} is not a lag", "Give 0 or more seconds.")
-        self._model = model
-        self._lag = None if lag_s is None or math.isinf(lag_s) else int(lag_s / front_end.hop_s + 1e-6)
+        self._model, self._lag = model, lag_hops(model, lag_s)
         self.rate_hz, self.channels = front_end.spec.rate_hz, front_end.extractor.channels
         self._reader = LiveReader(self.channels, front_end.spec.channels, self.rate_hz, front_end.spec.units)
         self._stretch = _Stretch(model, self._lag, self._reader.timeline)
@@ -71,13 +69,7 @@ class Stream:
     @property
     def delay_s(self) -> dict[str, float]:
         """From the middle of a hop to its final decision: ``total`` is ``window`` + ``context`` + ``lag``."""
-        hop_s = self._model.front_end.hop_s
-        parts = {
-            "window": hop_s / 2 + self._stretch.scores.samples_ahead / self.rate_hz,
-            "context": self._stretch.scores.frames_ahead * hop_s,
-            "lag": math.inf if self._lag is None else self._lag * hop_s,
-        }
-        return {name: round(value, 6) for name, value in (*parts.items(), ("total", sum(parts.values())))}
+        return delay_parts(self._model, self._lag)
 
     def push(self, samples: Any) -> Update:
         """Take the next samples: an array with the columns ``channels``, or a table or row that names them."""
@@ -154,8 +146,9 @@ class _Stretch:
 
     def __init__(self, model: Model, lag: int | None, timeline: Timeline) -> None:
         front_end = model.front_end
-        self._model, self._lag, self._timeline = model, lag, timeline
-        self._loop, self._search = model.loop, Search(model.loop.graph, model.loop_beam)
+        self._model, self._timeline = model, timeline
+        self._loop, self._search = model.loop, live_search(model, lag)
+        self._confidences, self._activity_of = Confidences(model, lag), activity_of_state(model)
         self._names: dict[int, tuple[str | None, str]] = {}  # the activity and unit of the states seen so far
         self._hop = front_end.extractor.hop
         self.scores = LiveScores(model)
@@ -177,29 +170,25 @@ class _Stretch:
         self.received += len(samples)
         if not (count := len(rows)):
             return Update(None, [])
-        scores, final = np.float32(model.settings.decoding.acoustic_scale) * rows, []
-        if self._lag is None:
-            self._search.advance(scores)
-            final = self._decisions(self._search.settled())
-        for row in range(count) if self._lag is not None else ():  # one by one, so that chunking changes nothing
-            self._search.advance(scores[row : row + 1])
-            final += self._decisions(self._search.older_than(self._lag or 0))
+        leaders, path = self._search.follow(np.float32(model.settings.decoding.acoustic_scale) * rows)
+        self._confidences.hear(rows)
         self._searched += count
-        state = self._search.leader
+        state = int(leaders[-1])
         begins, self._leading = self._loop.form[state] != self._leading, self._loop.form[state]
-        return Update(self._decision(self._searched - 1, state, begins), final)
+        current = self._decision(self._searched - 1, state, begins, self._confidences.current(self._activity_of[state]))
+        return Update(current, self._decisions(path))
 
     def _decisions(self, path: Path) -> list[Decision]:
-        found = []
-        for state, entered in zip(path.states.tolist(), path.entered.tolist(), strict=True):
+        found, confidences = [], self._confidences.final(self._activity_of[path.states])
+        for state, entered, confidence in zip(path.states.tolist(), path.entered.tolist(), confidences, strict=True):
             form = self._loop.form[state]
             # A short lag may see one activity begin several times over, as the best path changes its mind.
             begins = form != self._latest or (entered and not self._model.compiler.open_ended(form))
-            found.append(self._decision(self.decided, state, begins))
+            found.append(self._decision(self.decided, state, begins, confidence))
             self.decided, self._latest = self.decided + 1, form
         return found
 
-    def _decision(self, frame: int, state: int, begins: bool) -> Decision:
+    def _decision(self, frame: int, state: int, begins: bool, confidence: float) -> Decision:
         if state not in self._names:
             inventory = self._model.inventory
             activity = self._model.dictionary.forms[self._loop.form[state]].activity or None
@@ -207,4 +196,6 @@ class _Stretch:
         activity, unit = self._names[state]
         start_s = self._timeline.start_s(self.first + frame * self._hop)
         end_s = self._timeline.start_s(self.first + min((frame + 1) * self._hop, self.received))
-        return Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
+        decision = Decision(round(start_s, 6), round(end_s, 6), activity, unit, bool(begins))
+        decision.confidence = confidence
+        return decision

@@ -15,6 +15,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import InputError, listing, suggest
 from motionunits.evaluation.agreement.comparison import compare, compares_tables
+from motionunits.evaluation.changes import Changes
 from motionunits.evaluation.metrics import NOTHING, Confusion, Span, classification, overlaps
 from motionunits.evaluation.sequences import Matches, edits, error_rate
 
@@ -110,6 +111,20 @@ def _warn_of_aliases(corpus: Corpus, pairs: Sequence["_Pair"]) -> None:
 def match_activities(corpus: Corpus, hypothesis: Alignment, dictionary: Dictionary, overlap: float = 0.5) -> Matches:
     pairs = [_Pair(corpus, hypothesis, name, dictionary.activity_of) for name in corpus.recordings]
     return Matches.pooled(Matches.of(pair.reference, pair.said, overlap) for pair in pairs if pair.reference)
+
+
+def follow_changes(corpus: Corpus, hypothesis: Alignment, dictionary: Dictionary, wait_s: float) -> Changes:
+    """Of the recordings whose labels have times. A decision is given ``wait_s`` after the time that it starts at."""
+    pairs = [
+        _Pair(corpus, hypothesis, name, dictionary.activity_of)
+        for name in corpus.recordings
+        if corpus.segments_of(name)
+    ]
+    return Changes.pooled(
+        Changes.of(pair.reference, pair.said, pair.recording.load().duration_s, wait_s)
+        for pair in pairs
+        if pair.reference
+    )
 
 
 def _bouts_by_activity(pairs: Sequence["_Pair"], matches: Matches) -> dict[str, dict[str, Any]]:

@@ -23,10 +23,12 @@ def order_only(corpus: Corpus) -> list[str]:
     return [name for name in corpus.recordings if len(own := corpus.segments_of(name)) > 1 and own[0].start_s is None]
 
 
-def choose_task(corpus: Corpus, asked: str, duration_s: Callable[[str], float]) -> Task:
+def choose_task(corpus: Corpus, asked: str, duration_s: Callable[[str], float], delay_s: float | None = None) -> Task:
     """``asked`` is ``protocol.decoding``. Only the layout of the labels counts, and it holds for every fold."""
     evidence = evidence_of_sessions(corpus, duration_s)
-    if asked == "auto":
+    if delay_s is not None:
+        decoding, reason = "continuous", f"it is live, and each decision is final within {delay_s:g} s"
+    elif asked == "auto":
         decoding = "continuous" if evidence else "isolated"
         reason = evidence or "each recording holds one activity from start to end"
     else:

@@ -7,8 +7,9 @@ from statistics import fmean, stdev
 from typing import Any
 
 from motionunits.adaptation.registry import METHODS
+from motionunits.evaluation.changes import Changes
 from motionunits.evaluation.metrics import Confusion, classification, confusion_of
-from motionunits.evaluation.scoring import match_activities, score
+from motionunits.evaluation.scoring import follow_changes, match_activities, score
 from motionunits.evaluation.sequences import EDITS, Matches, error_rate
 from motionunits.evaluation.statistics import paired_p_value
 from motionunits.experiment.measures.registry import find_measure
@@ -32,6 +33,11 @@ def evaluate(trial: Trial, system: System) -> dict[str, Any]:
         "matches": asdict(match_activities(trial.test, hypothesis, trial.dictionary)) if not trial.isolated else None,
         "problems": [str(problem) for problem in hypothesis.problems],
         "measures": measures,
+        **(
+            {"changes": asdict(follow_changes(trial.test, hypothesis, trial.dictionary, trial.wait_s))}
+            if trial.delay_s
+            else {}
+        ),
     }
 
 
@@ -79,6 +85,9 @@ def pool(recipe: Recipe, system: System, folds: Mapping[str, dict[str, Any]], le
         pooled |= {f"segment_{name}": value for name, value in matches.items()}
         pooled["bouts"] = f"{matches['hypothesis']}/{matches['reference']}/{matches['hypothesis'] - matches['matched']}"
         pooled["edits"] = "{substitutions}/{deletions}/{insertions} of {reference_activities}".format(**pooled)
+    if "changes" in results[0]:
+        pooled |= Changes.pooled(Changes(**result["changes"]) for result in results).figures()
+        pooled["delay_s"] = recipe.settings.delay_s
     for name, options in system.measures.items():
         figures = find_measure(name, options)[0].summarise([result["measures"][name] for result in results])
         pooled |= figures | {"breakdown": pooled.get("breakdown", {}) | figures.get("breakdown", {})}
@@ -105,8 +114,10 @@ def _over_subjects(folds: Mapping[str, Mapping[str, Any]], lead: str) -> dict[st
 
 def _brief(system: System, fold: Mapping[str, Any]) -> dict[str, Any]:
     """A fold's figures, with each measure summarised and without the bulk that they were pooled from."""
-    bulk = ("confusion", "f1", "matches", "measures", "by_subject")
+    bulk = ("confusion", "f1", "matches", "measures", "by_subject", "changes")
     brief = {name: value for name, value in fold.items() if name not in bulk}
+    if "changes" in fold:
+        brief |= Changes(**fold["changes"]).figures()
     if "segments" in fold:
         brief["segment_f1"] = figure_of(fold, "segment_f1")
     for name, options in system.measures.items():

@@ -100,7 +100,9 @@ class Run:
                 continue
             if recipe.has_dictionary:
                 raise_any(label_problems(corpus.segments, recipe.dictionary(corpus.segments)))
-            self.tasks[system] = choose_task(corpus, recipe.file.protocol.decoding, self.data(recipe).duration_s)
+            self.tasks[system] = choose_task(
+                corpus, recipe.file.protocol.decoding, self.data(recipe).duration_s, recipe.file.delay_s
+            )
             for fold in protocol.folds(corpus, recipe.file.protocol):
                 jobs.setdefault(fold.name, []).append((system, fold))
         for name in wanted or ():
@@ -227,7 +229,7 @@ def _followed_protocol(state: Run, system: str) -> dict[str, Any]:
     asked = state.recipe.file.protocol
     followed = asked.model_dump(mode="json")
     followed["split"] = protocol.choose_split(state.participants(system), asked)
-    if asked.decoding == "auto":
+    if asked.decoding == "auto" or state.variant(system).file.delay_s:
         followed["decoding"] = state.tasks[system].decoding
     return followed
 

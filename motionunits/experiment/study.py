@@ -12,6 +12,7 @@ from motionunits.experiment import runner
 from motionunits.experiment.recipe import Recipe
 from motionunits.files.output import forced
 from motionunits.files.shipped import find, shipped_dictionaries, shipped_recipes
+from motionunits.model.settings import with_delay
 from motionunits.signals.names import as_names
 
 log = logging.getLogger(__name__)
@@ -36,19 +37,23 @@ def run(
     out: str | Path | None = None,
     jobs: int = 1,
     force: bool = False,
+    delay_s: float | None = None,
 ) -> dict[str, Any]:
     """Train and score on the held-out subjects of a corpus folder, and return what ``results.json`` holds.
 
     Without ``dictionary``, each fold drafts one. Without ``test_subjects``, every subject is held out once.
     ``systems`` are ``rf``, ``gmm`` and ``nn`` by default, and ``settings`` are any keys of a recipe. ``report.html``,
     tables, pictures and models go to ``out``, which is ``exp/NAME-OF-FOLDER`` by default. ``jobs`` folds run at once.
-    Results that have been edited there are replaced only with ``force``.
+    Results that have been edited there are replaced only with ``force``. With ``delay_s``, every system is
+    trained for that delay, and scored on what it decides live.
     """
     if not isinstance(corpus, str | PathLike):
         raise InputError("corpus", "a run needs a corpus folder", "Write one with Corpus.save, and give its path.")
     if jobs < 1:
         raise InputError("jobs", f"{jobs} is not a number of processes", "Give 1 or more.")
-    study = find_study(corpus, changes=settings, dictionary=dictionary, test_subjects=test_subjects)
+    study = find_study(
+        corpus, changes=with_delay(settings, delay_s), dictionary=dictionary, test_subjects=test_subjects
+    )
     with forced(force):
         results = runner.run(
             study.recipe,

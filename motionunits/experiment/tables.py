@@ -56,7 +56,18 @@ COLUMNS = {
     "phase_start_ms": ("start error ms", ".0f"),
     "phase_end_ms": ("end error ms", ".0f"),
     "median_repetitions": ("median count", "g"),
+    "delay_s": ("delay s", "g"),
+    "recognition_median_s": ("recognised after, median s", ".2f"),
+    "recognition_p95_s": ("95th percentile s", ".2f"),
+    "missed_changes": ("missed %", ".1f"),
+    "false_changes_per_min": ("false changes a minute", ".2f"),
 }
+_LIVE = Table(
+    title="Changes of activity, live",
+    columns=("delay_s", "recognition_median_s", "recognition_p95_s", "missed_changes", "false_changes_per_min"),
+    note="Times run from a labelled change to the first final decision that names it, and include the delay. "
+    "A change is missed if none does so within its bout. A brief wrong answer is two false changes.",
+)
 
 
 class Lead(NamedTuple):
@@ -130,6 +141,12 @@ def summary_grids(recipe: RecipeFile, systems: Mapping[str, Any]) -> Iterator[Gr
             yield _summary_grid(table.model_copy(update={"columns": LEADS[lead].columns, "note": note}), alike)
 
 
+def live_grids(systems: Mapping[str, Any]) -> Iterator[Grid]:
+    """One table, if any system was decoded live."""
+    if live := {name: figures for name, figures in systems.items() if "delay_s" in figures}:
+        yield _summary_grid(_LIVE, live)
+
+
 def _summary_grid(table: Table, systems: Mapping[str, Any]) -> Grid:
     columns = table.columns or ()
     header = ["system", *(COLUMNS.get(column, (column.replace("_", " "),))[0] for column in columns)]
@@ -155,7 +172,8 @@ def _window_notes(systems: Mapping[str, Any]) -> Iterator[str]:
         if "window_s" in figures:
             isolated = figures["lead"] == "accuracy"
             joined = "averaged over each segment" if isolated else f"smoothed by the mode of {SMOOTHED_WINDOWS}"
-            yield f"{name} has no HMM: it labels windows of {figures['window_s']:.3g} s, {joined}."
+            windows = "causal windows" if "delay_s" in figures else "windows"
+            yield f"{name} has no HMM: it labels {windows} of {figures['window_s']:.3g} s, {joined}."
 
 
 def subject_grids(recipe: RecipeFile, systems: Mapping[str, Any]) -> Iterator[Grid]:
@@ -221,7 +239,12 @@ def markdown(recipe: RecipeFile, results: Mapping[str, Any]) -> str:
     lines += [f"{recipe.description.strip()}\n"] if recipe.description else []
     lines += map(_escaped, protocol_lines(results))
     lines.append(f"Seed: {results['seed']}. motionunits {versions['motionunits']}, {results['machine']}.\n")
-    for grid in (*summary_grids(recipe, systems), *subject_grids(recipe, systems), *_all_fold_grids(recipe, systems)):
+    for grid in (
+        *summary_grids(recipe, systems),
+        *live_grids(systems),
+        *subject_grids(recipe, systems),
+        *_all_fold_grids(recipe, systems),
+    ):
         lines += [f"## {grid.title}\n", *_markdown_rows([grid.header, ["---"] * len(grid.header), *grid.rows]), ""]
         lines += ["\\" * grid.note.startswith(MARK) + f"{grid.note}\n"] if grid.note else []
     lines += ["## Notes\n", f"{recipe.notes.strip()}\n"] if recipe.notes else []

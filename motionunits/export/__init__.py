@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from motionunits.decoding.live_search import USUAL_LAG_S, Lag, warn_if_late
 from motionunits.decoding.stream import warn_of_loose
 from motionunits.errors import InputError, raise_any, suggest
 from motionunits.export import writing
@@ -25,8 +26,6 @@ from motionunits.recognizer import Recognizer
 __all__ = ["describe", "frames", "save", "to_hmmlearn", "to_onnx", "to_pomegranate"]
 
 log = logging.getLogger(__name__)
-
-_LAG_S = 1.0
 
 
 def to_hmmlearn(recognizer: Recognizer) -> Any:
@@ -68,7 +67,7 @@ def save(
     *,
     to: str,
     force: bool = False,
-    lag_s: float = _LAG_S,
+    lag_s: Lag = "auto",
     int8: bool = False,
     prefix: str = _PREFIX,
 ) -> Path:
@@ -76,15 +75,17 @@ def save(
 
     For ``to="c"``, ``path`` is a folder, and the JSON file has the flash, RAM and operations that a device needs.
     Only that format takes ``lag_s``, the longest lag that its stream has memory for, ``int8`` weights, and the
-    ``prefix`` of its names. Models with different prefixes link into one program.
+    ``prefix`` of its names. Models with different prefixes link into one program. The lag is by default
+    that of ``Recognizer.stream``.
     """
     if to == "c":
         warn_of_loose(recognizer._model, "export")
+        warn_if_late(recognizer._model, lag_s, "export")
         with forced(force):
             return write_folder(Path(path), generate(recognizer._model, lag_s, int8), prefix)
     if to not in _FORMATS:
         raise InputError("export", f"there is no format '{to}'", suggest(to, [*_FORMATS, "c"]))
-    if int8 or lag_s != _LAG_S or prefix != _PREFIX:
+    if int8 or lag_s not in ("auto", USUAL_LAG_S) or prefix != _PREFIX:
         raise InputError("export", f"{to} has no int8 weights, lag or prefix", "Leave them out, or export to C.")
     convert, as_bytes = _FORMATS[to]
     with forced(force):

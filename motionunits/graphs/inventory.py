@@ -79,6 +79,12 @@ class Inventory:
         ]
         return Grouped(np.concatenate(groups), np.cumsum([0, *map(len, groups)]))
 
+    @cached_property
+    def states_of_activities(self) -> Grouped:
+        """Likewise, their tied states."""
+        groups = [np.flatnonzero(self.uses[numbers].any(axis=0)) for numbers in self.forms_of_activity if numbers]
+        return Grouped(np.concatenate(groups), np.cumsum([0, *map(len, groups)]))
+
     @property
     def phase_of_state(self) -> np.ndarray:
         return np.array([self.dictionary.units[unit].phase for unit in self.units])[self.unit_of_state]

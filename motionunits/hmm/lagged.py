@@ -22,10 +22,13 @@ class LaggedSearch(Search):
     """A frame is final ``lag`` frames later, as the leader's path then has it. With no ``lag``, once it is settled.
 
     ``groups`` has a number for each state. The group that leads keeps the lead until it is more than its entry of
-    ``margins`` behind, so that two close paths do not take turns. How the frames are cut into pieces changes nothing.
+    ``margins`` behind, so that two close paths do not take turns. After each frame, a path keeps the share
+    ``retention`` of how far it is behind. How the frames are cut into pieces changes nothing.
     """
 
-    def __init__(self, graph: Graph, beam: float, lag: int | None, groups: np.ndarray, margins: np.ndarray, retention: float) -> None:
+    def __init__(
+        self, graph: Graph, beam: float, lag: int | None, groups: np.ndarray, margins: np.ndarray, retention: float
+    ) -> None:
         super().__init__(graph, beam)
         self.lag, self._groups, self._margins = lag, groups, margins
         self._retention, self._leader = retention, -1

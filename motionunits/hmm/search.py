@@ -56,7 +56,9 @@ class Search:
             self._back = grown
         back = self._back[self._pending : needed]
         scores = np.ascontiguousarray(scores, np.float32)
-        kernels.viterbi_advance(*self.graph.arrays, self.graph.start, scores, self._best, back, self._at_start, kept, retention)
+        kernels.viterbi_advance(
+            *self.graph.arrays, self.graph.start, scores, self._best, back, self._at_start, kept, retention
+        )
         self._pending = needed
         self._at_start &= not len(scores)
 

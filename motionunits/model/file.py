@@ -40,7 +40,13 @@ _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with
     "decoding.prior_scale": 0,
     "adaptation": {"same_protocol": False, "heh.inherit": True},
 }
-_SETTINGS_BEFORE_5 = {"network.companion": False, "delay_s": None, "features.causal": False, "decoding.hysteresis": 0, "decoding.forgetting_per_s": 0,}
+_SETTINGS_BEFORE_5 = {
+    "network.companion": False,
+    "delay_s": None,
+    "features.causal": False,
+    "decoding.hysteresis": 0,
+    "decoding.forgetting_per_s": 0,
+}
 _LARGEST = 1e12  # scores multiply up to three such numbers in float32
 
 

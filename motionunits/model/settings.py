@@ -64,6 +64,11 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     return overridden(Document(settings.model_dump(mode="json"), "settings"), changes).validate(Settings)
 
 
+def with_delay(changes: Mapping[str, Any] | None, delay_s: float | None) -> dict[str, Any]:
+    """``changes`` with the setting for which ``--delay-s`` stands."""
+    return dict(changes or {}) | ({} if delay_s is None else {"delay_s": delay_s})
+
+
 def given_keys(settings: Settings) -> set[str]:
     """The dotted keys that were given, as against left at their defaults."""
 

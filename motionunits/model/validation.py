@@ -6,20 +6,23 @@ from pydantic import Field, PositiveFloat
 
 from motionunits.options import Options
 
-Mode = Literal["continuous", "isolated"]
+Mode = Literal["continuous", "isolated", "current", "final"]  # the last two are the decisions of a stream
 
 
 class Calibration(Options):
-    """A logistic regression from the evidence for a bout to the probability that it is right."""
+    """A logistic regression from the evidence for a bout or a hop to the probability that it is right."""
 
-    weights: tuple[float, float, float]  # of the columns of ``decoding.confidence.bout_evidence``
+    weights: tuple[float, float, float]  # of the columns of ``bout_evidence`` or of ``hop_evidence``
     bias: float
+
+
+USUAL_CALIBRATION = Calibration(weights=(0.5, 0.3, -1.0), bias=0.0)  # stands where held-out subjects show too little
 
 
 class Expected(Options):
     """The figures of the held-out subjects, as fractions. ``measure`` names the one that ``subjects`` has."""
 
-    decoding: Mode
+    decoding: Literal["continuous", "isolated", "live"]
     measure: str
     figures: dict[str, float]
     subjects: dict[str, float]

@@ -3,16 +3,23 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.live_search import ROUNDING
+from motionunits.dictionary.dictionary import Dictionary
+from motionunits.dictionary.spelling import is_spelt
 from motionunits.emissions.designs import context_of
 from motionunits.errors import InputError
 from motionunits.features.extractor import Extractor
 from motionunits.features.frames import context_offsets
 from motionunits.files.documents import Document
 from motionunits.files.overrides import overridden
+from motionunits.graphs.inventory import Inventory
 from motionunits.model.settings import Settings, given_keys
 
-_AHEAD = 0.5  # of the delay, for the network to look ahead. The search gets the rest.
+_AHEAD = 0.5  # of the delay, for the network to look ahead. The search gets the rest. All of it is no better.
+_CONTEXT_S = 4.0  # twice the usual, since all of it must come from the past
 
 
 def within_delay(given: Settings) -> Settings:
@@ -33,15 +40,34 @@ def within_delay(given: Settings) -> Settings:
     return overridden(stated, {key: value for key, value in implied.items() if key not in keys}).validate(Settings)
 
 
+def live_design(corpus: Corpus, dictionary: Dictionary, temporal: bool) -> dict[str, Any]:
+    """What a live model does best with, as settings.
+
+    While two activities are in a unit that they share, nothing tells them apart, and a stream cannot wait for the
+    rest. So each gets units of its own, unless one has no examples and is known only by the units of others.
+    """
+    is_shared = np.bincount(Inventory(dictionary).units_of_activities.members).max() > 1
+    shown = {form for segment in corpus.segments for form in dictionary.resolve(segment.label, segment.variant)}
+    is_composed = any(form.activity and number not in shown for number, form in enumerate(dictionary.forms))
+    design: dict[str, Any] = {"network.context_s": _CONTEXT_S} if temporal else {}
+    return design | ({"topology": "partition"} if is_shared and not (is_composed or is_spelt(dictionary)) else {})
+
+
+def check_rate(delay_s: float | None, rate_hz: float) -> None:
+    if delay_s is not None and delay_s * rate_hz < 1 - ROUNDING:
+        cause = f"{delay_s:g} s is less than one sample at {rate_hz:g} Hz"
+        remedy = (
+            f"The shortest delay at this rate is {_rounded_up(1 / rate_hz):g} s. Give that or more, or record faster."
+        )
+        raise InputError("delay_s", cause, remedy)
+
+
 def check_delay(settings: Settings, extractor: Extractor, emission: str) -> None:
     """Refuse, before any training, a delay that the rate or the other settings cannot give."""
     if (delay_s := settings.delay_s) is None:
         return
     rate_hz, hop_s, lda = extractor.rate_hz, extractor.hop_s, settings.features.lda
-    if delay_s * rate_hz < 1 - ROUNDING:
-        cause = f"{delay_s:g} s is less than one sample at {rate_hz:g} Hz"
-        remedy = f"Give {_rounded_up(1 / rate_hz):g} s or more, or record at {_rounded_up(1 / delay_s):g} Hz or more."
-        raise InputError("delay_s", cause, remedy)
+    check_rate(delay_s, rate_hz)
     waits_s = {
         "features.hop_s": hop_s / 2,
         "features.causal": extractor.margin[1] / rate_hz,
@@ -51,7 +77,8 @@ def check_delay(settings: Settings, extractor: Extractor, emission: str) -> None
     if (least_s := sum(waits_s.values())) > delay_s + ROUNDING * hop_s:
         parts = ", ".join(f"{wait_s:.3g} s for {key}" for key, wait_s in waits_s.items() if wait_s)
         cause = f"{delay_s:g} s is less than the {least_s:.3g} s that these settings wait ({parts})"
-        remedy = f"Change those, or give {_rounded_up(least_s):g} s or more and keep network.lookahead_s as it is."
+        ahead = f" with network.lookahead_s={waits_s['network.lookahead_s']:g}" * (emission == "nn")
+        remedy = f"Change those, or give {_rounded_up(least_s):g} s or more{ahead}."
         raise InputError("delay_s", cause, remedy)
 
 

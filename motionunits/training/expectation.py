@@ -23,7 +23,7 @@ _NOTABLE = 0.02
 def measured(folds: Sequence[HeldOut], weights: DecodingSettings, usual_s: Mapping[str, float]) -> Validation:
     """All that held-out subjects show of a model with these weights."""
     notes, calibrated = list(_reliance_on_order(folds, weights)), calibrations(folds, weights, usual_s)
-    if not calibrated:
+    if not calibrated.keys() & {"continuous", "isolated"}:
         notes.append("Too few labelled bouts have times to calibrate on, so confidences only rank.")
     if never := [folds[0].model.inventory.activities[number] for number in sorted(missed(tallies(folds, weights)))]:
         notes.append(
@@ -57,7 +57,7 @@ def _expected(folds: Sequence[HeldOut], weights: DecodingSettings) -> Expected:
     measure = next(iter(figures))
     by_subject = {subject: _figures(scored([subject]), is_mostly_order) for subject in sorted(corpus.subjects)}
     return Expected(
-        decoding="isolated" if isolated else "continuous",
+        decoding="live" if folds[0].is_live else "isolated" if isolated else "continuous",
         measure=measure,
         figures=figures,
         subjects={subject: own[measure] for subject, own in by_subject.items() if measure in own},

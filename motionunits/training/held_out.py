@@ -4,11 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from motionunits import plugins
 from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.interval import Interval
 from motionunits.decoding.decoder import Decoder, examples_to_decode
 from motionunits.decoding.examples import Example
+from motionunits.decoding.live_search import live_paths
+from motionunits.decoding.tiers import TierReader
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.spelling import is_spelt
 from motionunits.emissions.settings import NetworkSettings
@@ -20,6 +24,7 @@ from motionunits.features.extraction import Extracted
 from motionunits.features.frames import Frames
 from motionunits.features.rows import Rows, slices_of
 from motionunits.graphs.settings import DecodingSettings
+from motionunits.hmm.search import Path
 from motionunits.model.model import Model
 from motionunits.model.settings import Settings, changed
 from motionunits.progress import track
@@ -48,11 +53,19 @@ class Decoded(NamedTuple):
     bouts: list[Interval]
 
 
+class Streamed(NamedTuple):
+    example: Example
+    scores: np.ndarray
+    leaders: np.ndarray
+    final: Path
+
+
 class HeldOut:
-    """One model, and the scores that it gives some labelled recordings."""
+    """One model, and the scores that it gives some labelled recordings. A live model is judged as it streams."""
 
     def __init__(self, model: Model, extracted: Extracted, isolated: bool) -> None:
-        self.model, self.extracted, self.isolated = model, extracted, isolated
+        self.model, self.extracted, self.is_live = model, extracted, model.settings.delay_s is not None
+        self.isolated = isolated and not self.is_live
         self.corpus = extracted.corpus
         self._scores = Frames.of(model.emission.scores(frames) for frames in model.front_end.each(extracted))
         self._wearers = {subject: self.corpus.select([subject]) for subject in self.corpus.subjects}
@@ -61,16 +74,33 @@ class HeldOut:
 
     def decoded(self, weights: DecodingSettings, isolated: bool) -> Iterator[Decoded]:
         """Each stretch with its unscaled scores and its bouts."""
+        decoder = Decoder(self.with_weights(weights))
+        for example, scores in self._stretches(isolated):
+            yield Decoded(example, slices_of(scores), list(decoder.intervals(example, slices_of(scores))))
+
+    def streamed(self, model: Model) -> Iterator[Streamed]:
+        """Each stretch with its unscaled scores, and the states that a stream decides. See ``with_weights``."""
+        return (Streamed(example, scores, *live_paths(model, scores)) for example, scores in self._stretches(False))
+
+    def with_weights(self, weights: DecodingSettings) -> Model:
         settings = self.model.settings.model_copy(update={"decoding": weights})
-        decoder = Decoder(self.model if settings == self.model.settings else replace(self.model, settings=settings))
+        return self.model if settings == self.model.settings else replace(self.model, settings=settings)
+
+    def _stretches(self, isolated: bool) -> Iterator[tuple[Example, np.ndarray]]:
         if isolated not in self._examples:
             self._examples[isolated] = examples_to_decode(self.model, self.extracted, isolated, [])
-        for example in self._examples[isolated]:
-            scores = slices_of(self._scores[example.sequence][example.start : example.stop])
-            yield Decoded(example, scores, list(decoder.intervals(example, scores)))
+        return ((each, self._scores[each.sequence][each.start : each.stop]) for each in self._examples[isolated])
 
     def hypothesis(self, weights: DecodingSettings) -> list[Interval]:
-        return [bout for decoded in self.decoded(weights, self.isolated) for bout in decoded.bouts]
+        if not self.is_live:
+            return [bout for decoded in self.decoded(weights, self.isolated) for bout in decoded.bouts]
+        model = self.with_weights(weights)
+        reader = TierReader(model.loop, model)
+        return [
+            bout
+            for example, scores, _, final in self.streamed(model)
+            for bout in reader.intervals(example, final, {"activity": np.ones(len(scores))})
+        ]
 
     def tallies(self, weights: DecodingSettings) -> Tallies:
         if weights not in self._tallies:

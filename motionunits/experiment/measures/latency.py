@@ -1,15 +1,16 @@
-"""The accuracy of a stream's final decisions, against their total delay."""
+"""A stream's final decisions, against their total delay."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from pydantic import PositiveFloat
 
-from motionunits.alignments.alignment import Alignment, Interval
-from motionunits.decoding.stream import Stream
+from motionunits.decoding.live_search import delay_parts, lag_hops, wait_s
+from motionunits.evaluation.changes import Changes
 from motionunits.evaluation.metrics import classification, confusion_of
-from motionunits.evaluation.scoring import score
+from motionunits.evaluation.scoring import follow_changes, score
 from motionunits.experiment.trials.trial import Trial
 from motionunits.options import Options
 
@@ -19,25 +20,23 @@ class Settings(Options):
 
 
 def measure(trial: Trial, settings: Settings) -> dict[str, Any]:
-    found, least_s = {}, Stream(trial.model(trial.fold.test[0]), 0).delay_s["total"]
-    for delay_s in (delay_s for delay_s in settings.delays_s if delay_s >= least_s):
-        intervals: list[Interval] = []
-        for name, recording in trial.test.recordings.items():
-            stream = Stream(trial.model(recording.subject), delay_s - least_s)
-            for decision in stream.push(recording.load()).final + stream.close().final:
-                if decision.activity and decision.begins:
-                    intervals.append(Interval(name, "activity", decision.start_s, decision.end_s, decision.activity, 1))
-                elif decision.activity:
-                    intervals[-1] = intervals[-1]._replace(end_s=decision.end_s)
-        result = score(
-            trial.test, Alignment(intervals), dictionary=trial.dictionary, subjects=trial.fold.test, isolated=False
-        )
-        found[f"{stream.delay_s['total']:g} s"] = {"confusion": result["confusion"]}
+    found, model = {}, trial.model(trial.fold.test[0])
+    least_s = delay_parts(model, 0)["total"]
+    for lag_s in (delay_s - least_s for delay_s in settings.delays_s if delay_s >= least_s):
+        said, lag = trial.streamed(lag_s), lag_hops(model, lag_s)
+        result = score(trial.test, said, dictionary=trial.dictionary, subjects=trial.fold.test, isolated=False)
+        changes = follow_changes(trial.test, said, trial.dictionary, wait_s(model, lag))
+        found[f"{delay_parts(model, lag)['total']:g} s"] = {
+            "confusion": result["confusion"],
+            "changes": asdict(changes),
+        }
     return found
 
 
 def summarise(folds: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    pooled = {
-        delay: classification(sum((confusion_of(fold[delay]) for fold in folds), Counter())) for delay in folds[0]
-    }
-    return {"breakdown": {delay: {n: own[n] for n in ("accuracy", "macro_f1")} for delay, own in pooled.items()}}
+    def figures(delay: str) -> dict[str, Any]:
+        pooled = classification(sum((confusion_of(fold[delay]) for fold in folds), Counter()))
+        changes = Changes.pooled(Changes(**fold[delay]["changes"]) for fold in folds)
+        return {name: pooled[name] for name in ("accuracy", "macro_f1")} | changes.figures()
+
+    return {"breakdown": {delay: figures(delay) for delay in folds[0]}}

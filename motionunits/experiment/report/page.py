@@ -22,6 +22,7 @@ def write_report(findings: Findings, path: Path) -> None:
         "Results": scores.overall,
         "Each wearer": scores.by_wearer,
         "Each activity": scores.by_activity,
+        "Live": scores.live_tables,
         "Confusions": confusions,
         "Worst recordings": worst_recordings,
         "Repetitions": repetitions,

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from motionunits.experiment.report.findings import Findings
 from motionunits.experiment.report.markup import Html, definitions, note, paragraph, percent, table, tag, with_detail
 from motionunits.experiment.report.words import FIGURES, MACRO_F1, TIME_RIGHT
-from motionunits.experiment.tables import has_own_tables, summary_grids
+from motionunits.experiment.tables import Grid, has_own_tables, live_grids, summary_grids
 
 _MOST_COLUMNS = 6  # of systems, so that a table fits a printed page
 _ABSENT = "\N{EN DASH}"
@@ -106,7 +106,15 @@ def _occurrences(findings: Findings) -> Html:
 
 def recipe_tables(findings: Findings) -> Iterator[Html]:
     recipe = findings.recipe.file
-    for grid in summary_grids(recipe, findings.results["systems"]) if has_own_tables(recipe) else ():
+    return _grids(summary_grids(recipe, findings.results["systems"]) if has_own_tables(recipe) else ())
+
+
+def live_tables(findings: Findings) -> Iterator[Html]:
+    return _grids(live_grids(findings.results["systems"]))
+
+
+def _grids(grids: Iterable[Grid]) -> Iterator[Html]:
+    for grid in grids:
         yield tag("h3", grid.title)
         yield table(grid.header, grid.rows)
         yield note(grid.note)

@@ -10,6 +10,8 @@ from motionunits.alignments.alignment import Alignment
 from motionunits.authoring.draft import draft
 from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.decoder import decode
+from motionunits.decoding.live_search import Lag, lag_hops, wait_s
+from motionunits.decoding.playback import decode_live
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.emissions.neural import Neural
 from motionunits.evaluation.splits import Fold
@@ -41,6 +43,7 @@ class Trial:
         self._shares = {s: divide(self.held_out.select([s]), self.protocol.calibration, durations) for s in fold.test}
         self.test = self.held_out.select(recordings=[name for _, tested in self._shares.values() for name in tested])
         self.isolated = self.protocol.decoding == "isolated"
+        self.delay_s = recipe.file.delay_s
 
     @cached_property
     def dictionary(self) -> Dictionary:
@@ -123,15 +126,27 @@ class Trial:
     @property
     def decode_key(self) -> str:
         models = [self.key(self.method, wearer) for wearer in self.fold.test]
-        return key(
-            "decode", models, key_of(self.test), self.stages.validation, self.stages.settings.decoding, self.protocol
-        )
+        used = self.stages.validation, self.stages.settings.decoding, self.protocol, self.delay_s
+        return key("decode", models, key_of(self.test), *used)
 
     @cached_property
     def hypothesis(self) -> Alignment:
         """The held-out subjects, each decoded by their own model."""
-        parts = [decode(self.model(s), self.extracted(self.test.select([s])), self.isolated) for s in self.fold.test]
-        return Alignment((i for part in parts for i in part), (p for part in parts for p in part.problems))
+        if self.delay_s:
+            return self.streamed("auto")
+        return _joined(
+            [decode(self.model(s), self.extracted(self.test.select([s])), self.isolated) for s in self.fold.test]
+        )
+
+    def streamed(self, lag_s: Lag) -> Alignment:
+        """What their streams decide. Those get the samples as they were worn, with no turn corrected in hindsight."""
+        return _joined([decode_live(self.model(s), self.test.select([s]), lag_s=lag_s) for s in self.fold.test])
+
+    @property
+    def wait_s(self) -> float:
+        """From the start of a hop to its live decision."""
+        model = self.model(self.fold.test[0])
+        return wait_s(model, lag_hops(model))
 
     def facts(self) -> dict[str, Any]:
         """The model's size, and what the system's own stage took with its teacher's."""
@@ -140,7 +155,7 @@ class Trial:
         names |= set() if self.method in METHODS else {self.stages.choice_key}
         adapted = {wearer: record for wearer in self.fold.test if (record := self.model(wearer).adaptation)}
         shares = [record["labelled_share"] for record in adapted.values() if "labelled_share" in record]
-        turned = self._corrected.recordings
+        turned = (self.test if self.delay_s else self._corrected).recordings
         return {
             "units": len(model.inventory.units),
             "states": model.inventory.size,
@@ -158,3 +173,7 @@ class Trial:
         if self.method in METHODS:
             return {wearer: self.model(wearer) for wearer in self.fold.test}
         return {self.fold.name: self.model(self.fold.test[0])}
+
+
+def _joined(parts: list[Alignment]) -> Alignment:
+    return Alignment((i for part in parts for i in part), (p for part in parts for p in part.problems))

@@ -19,13 +19,15 @@ class WindowTrial(Trial):
         windows = self.recipe.file.windows
         features = key("features", windows and windows.model_dump(exclude_unset=True))
         labels = key_of(self.train), key_of(self.test)
-        used = self.method, self.recipe.settings.seed, self.protocol
+        used = self.method, self.recipe.settings.seed, self.protocol, self.delay_s
         return key("decode", features, labels, self.dictionary.to_dict(), used)
 
     @cached_property
     def _classifier(self) -> WindowClassifier:
-        windows = choose_windows(self.train, self.recipe.file.windows, self.isolated)
-        classifier = WindowClassifier(self.method, self.dictionary, windows, self.isolated, self.recipe.settings.seed)
+        windows = choose_windows(self.train, self.recipe.file.windows, self.isolated, self.delay_s)
+        classifier = WindowClassifier(
+            self.method, self.dictionary, windows, self.isolated, self.recipe.settings.seed, self.delay_s
+        )
         began = time.process_time()
         classifier.fit(self.train)
         self._seconds = time.process_time() - began
@@ -34,6 +36,10 @@ class WindowTrial(Trial):
     @cached_property
     def hypothesis(self) -> Alignment:
         return self._classifier.decode(self.test)
+
+    @property
+    def wait_s(self) -> float:
+        return (self._classifier.ahead + 1) * self._classifier.extractor.hop_s
 
     def facts(self) -> dict[str, Any]:
         classifier = self._classifier

@@ -9,11 +9,13 @@ import numpy as np
 
 from motionunits.alignments.alignment import Alignment, Interval
 from motionunits.corpus.corpus import Corpus, Recording
+from motionunits.decoding.live_search import ROUNDING
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.evaluation.metrics import NOTHING, Span, labels_at
 from motionunits.features.extraction import design
 from motionunits.features.settings import FeatureGroup, FeatureSettings
 from motionunits.signals.signal import Signal
+from motionunits.training.delay import check_rate
 
 SEGMENT_STATISTICS = (np.mean, np.std, np.max, np.min)
 WINDOW_STATISTICS = (
@@ -46,15 +48,23 @@ def _classifier(name: str, seed: int) -> Any:
     return make_pipeline(StandardScaler(), {"lda": linear, "svm": SVC(), "rf": forest}[name])
 
 
-def choose_windows(corpus: Corpus, given: FeatureSettings | None, isolated: bool) -> FeatureSettings:
-    """Windows that suit the shorter activities of ``corpus``. Whatever ``given`` states is kept."""
+def choose_windows(
+    corpus: Corpus, given: FeatureSettings | None, isolated: bool, delay_s: float | None = None
+) -> FeatureSettings:
+    """Windows that suit the shorter activities of ``corpus``. Whatever ``given`` states is kept, if a delay allows.
+
+    With a delay, a window is the past half of the usual one, and a hop is no longer than the delay.
+    """
     stated = {name: getattr(given, name) for name in given.model_fields_set} if given else {}
     short_s = _short_bout_s(corpus)
     roomy_s = min(max(short_s / 3, _USUAL_WINDOW_S), _LONGEST_WINDOW_S)  # a long bout breaks up under short windows
     window_s = stated.get("window_s", min(short_s, roomy_s))
     hop_s = window_s / 2 if isolated else min(window_s / 2, short_s / _HOPS_IN_A_SHORT_BOUT)
     chosen = {"window_s": window_s, "hop_s": hop_s, "groups": (FeatureGroup(features=WINDOW_STATISTICS),)}
-    return FeatureSettings(**(chosen | stated))
+    if delay_s is None:
+        return FeatureSettings(**(chosen | stated))
+    live = {"causal": True, "hop_s": min(stated.get("hop_s", hop_s), delay_s)}
+    return FeatureSettings(**(chosen | {"window_s": window_s / 2} | stated | live))
 
 
 def _short_bout_s(corpus: Corpus) -> float:
@@ -66,12 +76,11 @@ def _short_bout_s(corpus: Corpus) -> float:
     return float(np.percentile([np.median(own) for own in lengths_s.values()], 25))
 
 
-def smoothed(labels: np.ndarray) -> np.ndarray:
-    """The mode of each label and its neighbours. In a tie, a label that is among the commonest stays."""
+def smoothed(labels: np.ndarray, ahead: int = SMOOTHED_WINDOWS // 2) -> np.ndarray:
+    """The mode of each label and its neighbours, of which so many are ``ahead``. In a tie, a commonest label stays."""
     classes, codes = np.unique(labels, return_inverse=True)
     own = np.eye(len(classes), dtype=int)[codes]
-    reach = SMOOTHED_WINDOWS // 2
-    padded = np.pad(own, ((reach, reach), (0, 0)))
+    padded = np.pad(own, ((SMOOTHED_WINDOWS - 1 - ahead, ahead), (0, 0)))
     votes = sum(padded[shift : shift + len(own)] for shift in range(SMOOTHED_WINDOWS))
     return classes[(2 * votes + own).argmax(axis=1)]
 
@@ -83,13 +92,28 @@ class WindowClassifier:
     in the adaptation papers. Every label needs its times, or a recording to itself.
     """
 
-    def __init__(self, name: str, dictionary: Dictionary, windows: FeatureSettings, isolated: bool, seed: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        dictionary: Dictionary,
+        windows: FeatureSettings,
+        isolated: bool,
+        seed: int,
+        delay_s: float | None = None,
+    ) -> None:
         self.dictionary, self.windows, self.isolated, self.seed = dictionary, windows, isolated, seed
         self.slides = name == "rf" or not isolated
-        self.classifier = _classifier(name, seed)
+        self.classifier, self.delay_s = _classifier(name, seed), delay_s
+
+    @property
+    def ahead(self) -> int:
+        """The later windows that the smoothing waits for. A delay counts from the middle of a hop."""
+        allowed = (self.delay_s or np.inf) / self.extractor.hop_s - 0.5 + ROUNDING
+        return int(min(SMOOTHED_WINDOWS // 2, allowed))
 
     def fit(self, corpus: Corpus) -> "WindowClassifier":
         spec, self.extractor = design(corpus, self.windows)
+        check_rate(self.delay_s, spec.rate_hz)
         first = next(iter(corpus.recordings.values()))
         self.spec = spec.taught(spec.read(first, self.extractor.channels))
         stretches = [own for recording in corpus.recordings.values() for own in self._stretches(corpus, recording)]
@@ -113,7 +137,7 @@ class WindowClassifier:
         intervals = []
         for name, own in stretches.items():
             spans = [stretch.span._replace(label=next(said)) for stretch in own]
-            for span in spans if self.isolated else _bouts(spans):
+            for span in spans if self.isolated else _bouts(spans, self.ahead):
                 intervals.append(Interval(name, "activity", *span, np.nan))
         return Alignment(intervals)
 
@@ -148,9 +172,9 @@ class WindowClassifier:
         return whole_windows if len(whole_windows) else self.extractor(samples)
 
 
-def _bouts(hops: list[Span]) -> Iterator[Span]:
+def _bouts(hops: list[Span], ahead: int) -> Iterator[Span]:
     """The hops of one recording, smoothed, with the neighbours that have one label joined."""
-    labels = smoothed(np.array([hop.label for hop in hops])).tolist()
+    labels = smoothed(np.array([hop.label for hop in hops]), ahead).tolist()
     for label, run in groupby(range(len(hops)), labels.__getitem__):
         members = list(run)
         if label != NOTHING:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from motionunits.decoding.live_search import Lag, lag_hops
 from motionunits.decoding.stream import Stream
 from motionunits.emissions.neural import LOWEST_LOGIT
 from motionunits.errors import InputError, Problem, raise_any
-from motionunits.export.c import emissions, front_end
+from motionunits.export.c import decisions, emissions, front_end
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of, string, unsigned
 from motionunits.export.c.stages import add_stages, stages_of
@@ -23,7 +24,7 @@ from motionunits.signals import units
 from motionunits.signals.read_options import ReadOptions
 from motionunits.signals.timing.resampling import longest_step
 
-_CODE_BYTES = 5700  # with libm's part, on a Cortex-M4 at -O2
+_CODE_BYTES = 6500  # with libm's part, on a Cortex-M4 at -O2
 _AUTOREGRESSION_BYTES = 4000  # more, with the other families and arithmetic in double precision
 _WAVEFORM_BYTES, _UPRIGHT_BYTES, _STAGES_BYTES = 500, 1500, 700  # more, for each of those parts
 _NETWORKS_BYTES = 300  # more, to run several networks in turn
@@ -36,7 +37,7 @@ class Generated(NamedTuple):
     footprint: dict[str, Any]
 
 
-def generate(model: Model, lag_s: float, int8: bool) -> Generated:
+def generate(model: Model, lag_s: Lag, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
     files, footprint = _generated(model, lag_s, int8)
     if len(scorers_of(model)) > 1:
@@ -46,9 +47,9 @@ def generate(model: Model, lag_s: float, int8: bool) -> Generated:
     return Generated(files, footprint)
 
 
-def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
+def _generated(model: Model, lag_s: Lag, int8: bool) -> Generated:
     extractor, scorers, graph = model.front_end.extractor, scorers_of(model), model.loop.graph
-    lag = int(lag_s / extractor.hop_s + 1e-6)
+    lag = lag_hops(model, lag_s) or 0
     networks, chains = [scorer.network for scorer in scorers], stages_of(scorers, model.front_end.full_width)
     most_inputs = max(map(emissions.most_inputs, networks), default=1)
     types = {
@@ -75,14 +76,19 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     else:
         costs["emissions"] = emissions.add_mixtures(source, model.gmm)
     costs["search"] = _add_graph(source, model, types)
+    costs["confidence"] = decisions.add_decisions(source, model, types["label"])
     work = max(cost.work for cost in costs.values())
     source.header.append("\n/* Floats of working memory, which the stages take in turn */")
     source.define(work=work)
 
     arrays = most_inputs * size_of(types["input"]) + (lag + 1) * graph.nodes * size_of(types["choice"])
-    ram = 8 * -(-(_COUNTER_BYTES + 4 * (_state_floats(model) + work) + rings + arrays) // 8)
+    ram = 8 * -(
+        -(_COUNTER_BYTES + 4 * (_state_floats(model) + decisions.state_floats(model, lag) + work) + rings + arrays) // 8
+    )
     if ram > _MOST_RAM_BYTES:
-        raise InputError("lag_s", f"a lag of {lag_s:g} s needs {ram // 2**20:,} MB of RAM", "Give a shorter one.")
+        raise InputError(
+            "lag_s", f"a lag of {lag * extractor.hop_s:g} s needs {ram // 2**20:,} MB of RAM", "Give a shorter one."
+        )
     footprint = {
         "weights": "int8" if int8 else "float32",
         "flash_bytes": source.flash_bytes + _code_bytes(model),
@@ -96,7 +102,7 @@ def _generated(model: Model, lag_s: float, int8: bool) -> Generated:
     return Generated(_files(source) | {"stream_model.c": _for_the_program(model)}, footprint)
 
 
-def _obstacles(model: Model, lag_s: float, int8: bool) -> Iterator[Problem]:
+def _obstacles(model: Model, lag_s: Lag, int8: bool) -> Iterator[Problem]:
     try:
         Stream(model, lag_s)
     except InputError as error:

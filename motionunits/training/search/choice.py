@@ -13,10 +13,11 @@ from motionunits.model.settings import SHORT_CONTEXT, Settings, changed, given_k
 from motionunits.model.validation import Validation
 from motionunits.orientation.sensors import worn_sensors
 from motionunits.progress import track
+from motionunits.training.delay import live_design
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
 from motionunits.training.search.candidates import Candidate, candidates, states_for_gestures
-from motionunits.training.search.decoding_weights import best_weights, first_weights, lengths_s
+from motionunits.training.search.decoding_weights import best_weights, first_live_weights, first_weights, lengths_s
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +34,10 @@ def choose(extracted: Extracted, dictionary: Dictionary, settings: Settings, emi
     given, corpus = given_keys(settings), extracted.corpus
     usual_s, short_s = (lengths_s(corpus, extracted.durations, dictionary, share) for share in (0.5, 0.25))
     start: dict[str, Any] = first_weights(short_s, extracted.extractor.hop_s, bool(dictionary.filler))
+    if settings.delay_s is not None:
+        is_temporal = emission == "nn" and settings.network.is_temporal
+        start = first_live_weights(short_s, extracted.extractor.hop_s, is_temporal)
+        start |= live_design(corpus, dictionary, is_temporal)
     if evidence_of_sessions(corpus, extracted.durations.__getitem__):
         start |= {"decoding.bigram_smoothing": 0.1}
     elif emission == "nn" and not settings.network.is_temporal and not given & SHORT_CONTEXT.keys():
@@ -75,7 +80,8 @@ class _Search:
     def run(self, start: Mapping[str, Any], usual_s: Mapping[str, float]) -> Validation:
         self._take(start)
         log.info("Choosing settings: each of %d subjects is held out in turn.", len(self.whole.corpus.subjects))
-        for candidate in list(self._promising()):
+        can_judge = self.settings.delay_s is None or self.judge == self.emission  # live, mixtures are too unlike it
+        for candidate in list(self._promising()) if can_judge else ():
             try:
                 self._weigh(candidate)
             except InputError as error:
@@ -86,6 +92,8 @@ class _Search:
             before, fixed = self.settings.decoding, {key.removeprefix("decoding.") for key in self.given}
             best = best_weights(folds, before, fixed)
             self._take({f"decoding.{name}": value for name, value in best if value != getattr(before, name)})
+        elif self.settings.delay_s is not None:
+            self.notes.append("No clip has a change of activity, so the weights of a stream were not tuned on one.")
         found = measured(folds, self.settings.decoding, usual_s)
         return found.model_copy(update={"chosen": self.chosen, "notes": (*self.notes, *found.notes)})
 

@@ -30,6 +30,20 @@ GRID = {
     "acoustic_scale": (0.1, 0.25, 0.5, 1.0),
     "filler_penalty": (0.0, 10.0, 40.0),
 }
+# A stream's penalty acts through its hysteresis, where small steps matter.
+LIVE_GRID = GRID | {
+    "insertion_penalty": (0.0, 2.0, 5.0, 7.0, 10.0, 14.0, 20.0, 40.0),
+    "bigram_scale": (0.0, 1.0, 4.0, 10.0),
+    "acoustic_scale": (0.25, 0.5, 1.0, 2.0),
+    "filler_penalty": (0.0, 2.0, 5.0, 10.0, 20.0),
+    "hysteresis": (0.0, 0.4, 0.7),
+    "forgetting_per_s": (0.0, 3.0, 10.0, 30.0),
+}
+# A causal temporal network has weighed the past already. A search that adds it up again is late for every change, so
+# it forgets in 0.1 s, and the hysteresis keeps it steady. Chosen on the training subjects of terrain, HAPT and tug.
+_LIVE = {"decoding.hysteresis": 0.7}
+_LIVE_TEMPORAL = {"decoding.forgetting_per_s": 10.0, "decoding.acoustic_scale": 1.0, "decoding.prior_scale": 0.6}
+_MOST_LIVE_PENALTY = 10.0  # with twice this, one frame of a sure network no longer outweighs the hysteresis
 LEAST_GAIN = 0.002
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
@@ -60,6 +74,12 @@ def first_weights(short_s: Mapping[str, float], hop_s: float, filler: bool) -> d
     )
 
 
+def first_live_weights(short_s: Mapping[str, float], hop_s: float, temporal: bool) -> dict[str, float]:
+    """Likewise for a stream, which pays for every nat of a penalty with time."""
+    penalty = min(first_weights(short_s, hop_s, filler=False)["decoding.insertion_penalty"], _MOST_LIVE_PENALTY)
+    return {"decoding.insertion_penalty": penalty} | _LIVE | (_LIVE_TEMPORAL if temporal else {})
+
+
 def tuned(model: Model, reference: Corpus) -> Model:
     """``model`` with the best weights of continuous decoding on a labelled corpus, whose subjects also calibrate it."""
     check_labelled(reference, model.dictionary)
@@ -79,16 +99,17 @@ def tuned(model: Model, reference: Corpus) -> Model:
 def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
     """Change one weight at a time, first over its whole range and then by one step. A large graph gets fewer trials."""
     has_filler = folds[0].model.dictionary.filler and start.filler
-    names = [name for name in GRID if name not in fixed and (has_filler or not name.startswith("filler"))]
+    grid = LIVE_GRID if folds[0].is_live else GRID
+    names = [name for name in grid if name not in fixed and (has_filler or not name.startswith("filler"))]
     frames = sum(len(fold.extracted.raw[name]) for fold in folds for name in fold.corpus.recordings)
     work = len(folds[0].model.loop.graph.source) * (frames + _BUILDING * len(folds))
     trials = max(_FEWEST_TRIALS, int(_MOST_WORK / work))
-    whole_ranges = names if trials >= sum(len(GRID[name]) for name in names) else []
+    whole_ranges = names if trials >= sum(len(grid[name]) for name in names) else []
     best, of_best = start, tallies(folds, start)
     turns = [(name, False) for name in whole_ranges] + [(name, True) for name in names]
     for name, by_one_step in track(turns, "Choosing the decoding weights"):
         now = getattr(best, name)
-        lower, higher = [v for v in reversed(GRID[name]) if v < now], [v for v in GRID[name] if v > now]
+        lower, higher = [v for v in reversed(grid[name]) if v < now], [v for v in grid[name] if v > now]
         values = [*lower[:1], *higher[:1]] if by_one_step else [*lower, *higher]
         for value in sorted(values, key=lambda value: abs(value - now))[:trials]:
             trials, tried = trials - 1, best.model_copy(update={name: value})

@@ -29,6 +29,7 @@ typedef struct {
     const char *activity; /* NULL for the filler */
     const char *unit;
     bool begins; /* a new activity */
+    float confidence; /* the probability that the activity is right */
 } mu_decision;
 
 /* The order of a sample's values, and their units. A unit is "" if the training data stated none. */
@@ -68,6 +69,8 @@ typedef struct {
     mu_cell cells[MU_CELLS]; /* the rows of every stage, and first the frames */
     float scores[MU_NETWORKS * MU_EMISSIONS]; /* of each network, until their mean replaces the first's */
     float best[MU_NODES];
+    float supports[MU_ACTIVITIES][2], doubt; /* running means, for the confidence */
+    float final_confidence, final_logits[MU_LAG + 1][MU_ACTIVITIES];
     float work[MU_WORK];
     mu_input inputs[MU_MOST_INPUTS];
     mu_choice choices[MU_LAG + 1][MU_NODES];

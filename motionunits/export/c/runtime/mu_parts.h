@@ -142,6 +142,20 @@ extern const mu_label mu_state_emission[MU_STATES], mu_state_form[MU_STATES];
 extern const mu_form mu_forms[MU_FORMS];
 extern const char *const mu_emission_unit[MU_EMISSIONS];
 
+/* Activities. Any filler is the last. */
+
+extern const mu_label mu_form_activity[MU_FORMS];
+extern const float mu_margins[MU_ACTIVITIES]; /* by which one may fall behind, and keep the lead */
+extern const int32_t mu_first_member[MU_ACTIVITIES + 1];
+extern const mu_label mu_members[];     /* the emissions of each activity in turn */
+extern const float mu_memories[3];      /* in hops: of the two supports, and of the doubt */
+extern const float mu_calibrations[8];  /* three weights and a bias for current decisions, and then for final ones */
+
+static inline int32_t mu_activity_of(int32_t state)
+{
+    return (int32_t)mu_form_activity[mu_state_form[state]];
+}
+
 /* The parts. */
 
 /* Normalised features and waveform of the samples in the ring. Call it once for each hop. */
@@ -160,6 +174,13 @@ void mu_score(mu_stream *stream, int32_t network, int32_t first_layer);
 
 /* Move every path on by the frame of `scores`. */
 void mu_search(mu_stream *stream);
+
+/* After mu_search, add the same frame to the evidence for each activity. */
+void mu_weigh(mu_stream *stream);
+
+/* The confidence in a state's activity: as the newest frame's guess, or as the decision so many frames before it. */
+float mu_current_confidence(const mu_stream *stream, int32_t state);
+float mu_final_confidence(const mu_stream *stream, int32_t frames, int32_t state);
 
 /* The best path's state so many frames before the newest, and whether it came there from a junction. */
 int32_t mu_trace(const mu_stream *stream, int32_t frames, bool *is_entered);

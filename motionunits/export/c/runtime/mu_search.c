@@ -29,19 +29,24 @@ void mu_search(mu_stream *stream)
         for (int32_t i = 0; i < MU_STARTS; i++)
             next[mu_start_state[i]] = mu_start_weight[i];
 
-    float top = -INFINITY;
+    const int32_t held = stream->searched ? mu_activity_of(stream->leader) : -1;
+    float top = -INFINITY, lead = -INFINITY;
     for (int32_t state = 0; state < MU_STATES; state++) {
         next[state] += MU_ACOUSTIC_SCALE * stream->scores[mu_state_emission[state]];
-        if (next[state] > top) {
-            top = next[state];
+        top = next[state] > top ? next[state] : top;
+        const float claim = next[state] + (mu_activity_of(state) == held ? mu_margins[held] : 0);
+        if (claim > lead) {
+            lead = claim;
             stream->leader = state;
         }
     }
-    /* Weights are kept relative to the leader's. Sums from the start would outgrow a float's precision in hours. */
+    /* Weights are kept relative to the best. Sums from the start would outgrow a float's precision in hours. */
     for (int32_t state = 0; state < MU_STATES; state++)
         best[state] = next[state] - top;
     for (int32_t junction = MU_STATES; junction < MU_NODES; junction++)
         best[junction] = best_way_in(best, junction, choices + junction);
+    for (int32_t node = 0; node < MU_NODES; node++)
+        best[node] *= MU_RETENTION;
 }
 
 static int32_t origin(const mu_stream *stream, int32_t row, int32_t node)

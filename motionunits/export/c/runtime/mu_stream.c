@@ -84,9 +84,11 @@ static void stack(mu_stream *stream, int32_t number)
 static void decide(mu_stream *stream)
 {
     bool is_entered;
-    const int32_t state = mu_trace(stream, (int32_t)(stream->searched - stream->decided - 1), &is_entered);
+    const int32_t frames = (int32_t)(stream->searched - stream->decided - 1);
+    const int32_t state = mu_trace(stream, frames, &is_entered);
     const int32_t form = (int32_t)mu_state_form[state];
     stream->final_state = state;
+    stream->final_confidence = mu_final_confidence(stream, frames, state);
     stream->final_begins = form != stream->latest_form || (is_entered && !mu_forms[form].is_open_ended);
     stream->latest_form = form;
     stream->decided++;
@@ -118,6 +120,7 @@ static void step_search(mu_stream *stream)
         stream->scores[i] /= MU_NETWORKS;
     }
     mu_search(stream);
+    mu_weigh(stream);
     stream->searched++;
     stream->has_current = true;
     if (stream->searched - stream->decided > (uint64_t)stream->lag)
@@ -257,6 +260,7 @@ bool mu_current(mu_stream *stream, mu_decision *decision)
         return false;
     const int32_t form = (int32_t)mu_state_form[stream->leader];
     describe(stream, stream->searched - 1, stream->leader, form != stream->leading_form, decision);
+    decision->confidence = mu_current_confidence(stream, stream->leader);
     stream->leading_form = form;
     stream->has_current = false;
     return true;
@@ -268,6 +272,7 @@ bool mu_final(mu_stream *stream, mu_decision *decision)
         if (!stream->is_flushed || !drain(stream))
             return false;
     describe(stream, stream->decided - 1, stream->final_state, stream->final_begins, decision);
+    decision->confidence = stream->final_confidence;
     stream->has_final = false;
     return true;
 }

@@ -98,6 +98,7 @@ void write_decision(const char *event, const mu_decision *decision, uint64_t fir
     fputs(", \"unit\": ", stdout);
     write_text(decision->unit);
     printf(", \"begins\": %s", decision->begins ? "true" : "false");
+    printf(", \"confidence\": %.4f", (double)decision->confidence);
     end_event();
 }
 
