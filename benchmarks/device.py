@@ -51,7 +51,7 @@ def in_c(folder: Path, samples: np.ndarray) -> list[Decision]:
     rows = io.BytesIO()
     np.savetxt(rows, samples, "%.9g", ",")
     events = map(json.loads, run(["./stream"], folder, rows.getvalue()).splitlines())
-    return [Decision(**event) for event in events if event.pop("event") == "final"]
+    return [Decision(*map(event.get, Decision._fields)) for event in events if event["event"] == "final"]
 
 
 def build_firmware(folder: Path, flash_bytes: int = 2**22, ram_bytes: int = 2**22) -> tuple[int, int]:

@@ -46,6 +46,10 @@ def test_python_runs(page, desk):
     exec(code, {})
 
 
+def test_the_guide_to_a_short_delay_runs(desk, cli):
+    assert "in live decoding" in manual.run("delay.md", cli)
+
+
 def table(page):
     """The first two cells of each row that begins with a name."""
     return re.findall(r"(?m)^\| `([\w.]+)` \|([^|]*)\|", manual.text_of(page))

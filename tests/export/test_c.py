@@ -22,6 +22,7 @@ from motionunits.features.frontend import Normaliser, Projection
 from motionunits.features.functions import BUILT_IN
 from motionunits.features.settings import FeatureSettings
 from motionunits.features.waveform import Waveform, WaveformSpec
+from motionunits.model.validation import Calibration, Validation
 
 SANITIZED = "-g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
 # Writes the emission scores, and the newest frame unless it is packed, at every step. An argument asks for a flush.
@@ -114,7 +115,9 @@ def agree(device, cli, monkeypatch):
     def check(folder, lines, *flags):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text_of(lines))))
         expected = events(cli("stream", folder / "the.model", *flags).out)
-        assert events(device.run(["./stream", *flags], folder, text_of(lines)).decode("ascii")) == expected
+        found = events(device.run(["./stream", *flags], folder, text_of(lines)).decode("ascii"))
+        ours, theirs = ([event.pop("confidence", 0) for event in each] for each in (found, expected))
+        assert found == expected and ours == pytest.approx(theirs, abs=2e-4)  # the last decimal may round either way
         return expected
 
     return check
@@ -146,6 +149,21 @@ def program(device, noisy, tmp_path_factory):
 def test_the_program_writes_what_python_does(flags, agree, program, noisy):
     finals = [event for event in agree(program, lines_of(noisy[1]), *flags) if event["event"] == "final"]
     assert len(finals) == len(noisy[1]) // 2 + 1 and len({event["activity"] for event in finals}) >= 4
+
+
+def test_a_live_model_holds_forgets_and_is_calibrated_as_in_python(device, agree, noisy, tmp_path):
+    weights = {"hysteresis": 0.7, "forgetting_per_s": 3, "filler_penalty": 5}
+    old = noisy[0].with_settings({"decoding": weights})._model
+    calibrations = {
+        "current": Calibration(weights=(0.7, 0.2, -2), bias=1),
+        "final": Calibration(weights=(0.3, 0.6, -3), bias=2),
+    }
+    settings, validation = old.settings.model_copy(update={"delay_s": 0.8}), Validation(calibrations=calibrations)
+    model = Recognizer(replace(old, settings=settings, validation=validation))
+    model.save(build(device, model, tmp_path) / "the.model")
+    start, *_ = agree(tmp_path, lines_of(noisy[1]))
+    assert start["delay_s"]["total"] <= 0.8 and start["delay_s"]["lag"] > 0
+    agree(tmp_path, lines_of(noisy[1]), "--lag-s", "0")
 
 
 @pytest.mark.parametrize("count", [0, 1, 4, 5, 6, 9, 24, 33])

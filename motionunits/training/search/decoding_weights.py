@@ -37,13 +37,14 @@ LIVE_GRID = GRID | {
     "acoustic_scale": (0.25, 0.5, 1.0, 2.0),
     "filler_penalty": (0.0, 2.0, 5.0, 10.0, 20.0),
     "hysteresis": (0.0, 0.4, 0.7),
-    "forgetting_per_s": (0.0, 3.0, 10.0, 30.0),
+    "forgetting_per_s": (0.0, 2.0, 5.0, 10.0, 30.0),
 }
 # A causal temporal network has weighed the past already. A search that adds it up again is late for every change, so
-# it forgets in 0.1 s, and the hysteresis keeps it steady. Chosen on the training subjects of terrain, HAPT and tug.
+# it forgets in 0.2 s, and the hysteresis keeps it steady. If it forgets faster, weak but lasting evidence never adds up
+# to the hysteresis. The values are from the training subjects of terrain, HAPT and tug.
 _LIVE = {"decoding.hysteresis": 0.7}
-_LIVE_TEMPORAL = {"decoding.forgetting_per_s": 10.0, "decoding.acoustic_scale": 1.0, "decoding.prior_scale": 0.6}
-_MOST_LIVE_PENALTY = 10.0  # with twice this, one frame of a sure network no longer outweighs the hysteresis
+_LIVE_TEMPORAL = {"decoding.forgetting_per_s": 5.0, "decoding.acoustic_scale": 1.0, "decoding.prior_scale": 0.6}
+_MOST_LIVE_PENALTY = 10.0  # a higher one gained nothing there, and made changes later
 LEAST_GAIN = 0.002
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
