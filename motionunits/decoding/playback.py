@@ -8,6 +8,7 @@ import numpy as np
 from motionunits import threads
 from motionunits.alignments.alignment import Alignment
 from motionunits.alignments.columns import Columns
+from motionunits.alignments.interval import STATUS
 from motionunits.corpus.corpus import Corpus, Recording
 from motionunits.decoding.decision import Decision
 from motionunits.decoding.live_search import Lag
@@ -20,6 +21,11 @@ from motionunits.signals.timing.resampling import mask_of
 from motionunits.workers import Workers
 
 _CHUNK_S = 60  # long enough to share the cost of a push, and a day's decisions are never all in memory as objects
+_KINDS = (
+    dict.fromkeys(("start_s", "end_s", "confidence"), float)
+    | dict.fromkeys(("activity", "unit", "status"), object)
+    | {"begins": bool}
+)
 
 
 def decode_live(model: Model, corpus: Corpus, workers: Workers | None = None, lag_s: Lag = "auto") -> Alignment:
@@ -56,19 +62,20 @@ def _decisions(model: Model, lag_s: Lag, recording: Recording) -> Iterator[list[
 
 
 def _fields(decisions: list[Decision]) -> dict[str, np.ndarray]:
-    kinds = {"start_s": float, "end_s": float, "activity": object, "unit": object, "begins": bool, "confidence": float}
-    return {name: np.array([getattr(each, name) for each in decisions], kind) for name, kind in kinds.items()}
+    return {name: np.array([getattr(each, name) for each in decisions], kind) for name, kind in _KINDS.items()}
 
 
 def _tiers(name: str, hops: dict[str, np.ndarray]) -> Columns:
-    """Runs of hops as intervals, each with the mean of its hops' confidences."""
+    """Runs of hops as intervals, each with the mean of its hops' confidences, and a mark for any status but ok."""
 
-    def tier(kind: str, labels: np.ndarray, begins: np.ndarray) -> Columns:
+    def tier(kind: str, labels: np.ndarray, begins: np.ndarray, confidence: np.ndarray) -> Columns:
         firsts = np.flatnonzero(begins | np.append(True, labels[1:] != labels[:-1]))
         stops = np.append(firsts[1:], len(labels))
-        confidences = (np.add.reduceat(hops["confidence"], firsts) / (stops - firsts)).round(4)
+        confidences = (np.add.reduceat(confidence, firsts) / (stops - firsts)).round(4)
         names, kinds = np.array([[name], [kind]], object).repeat(len(firsts), axis=1)
         rows = Columns(names, kinds, hops["start_s"][firsts], hops["end_s"][stops - 1], labels[firsts], confidences)
         return rows[rows.label.astype(bool)]
 
-    return Columns.joined(tier(kind, hops[kind], hops["begins"]) for kind in ("activity", "unit"))
+    decided = [tier(kind, hops[kind], hops["begins"], hops["confidence"]) for kind in ("activity", "unit")]
+    flags, after_gap = np.where(hops["status"] == "ok", "", hops["status"]), hops["start_s"] > np.roll(hops["end_s"], 1)
+    return Columns.joined([*decided, tier(STATUS, flags, after_gap, np.ones(len(flags)))])

@@ -136,6 +136,15 @@ def test_decode_live_starts_afresh_after_a_gap_and_reports_what_it_cannot_read(l
         live.decode(noisy[1], live=True, isolated=True)
 
 
+def test_decode_live_marks_a_dead_link(live, noisy):
+    samples = noisy[1].recordings["n1-0"].load().samples.copy()
+    samples[100:200] = 0
+    found = live.decode(samples, rate_hz=world.RATE_HZ, live=True)
+    (fault,) = [mark for mark in found.tier("status") if mark.label == "fault"]
+    assert 5 <= fault.start_s <= 6 and 10 <= fault.end_s <= 11.5
+    assert not any(bout.start_s < 9 and bout.end_s > 7 for bout in found.tier("activity"))
+
+
 def test_the_weights_that_are_chosen_live_beat_those_of_whole_recordings(live, noisy):
     def segment_f1(model):
         return motionunits.score(noisy[1], model.decode(noisy[1], live=True), isolated=False)["segments"]["f1"]

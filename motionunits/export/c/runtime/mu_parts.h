@@ -156,6 +156,33 @@ static inline int32_t mu_activity_of(int32_t state)
     return (int32_t)mu_form_activity[mu_state_form[state]];
 }
 
+/* Status. A watched sensor is a vector or a single channel. */
+
+typedef struct {
+    float fine, least, most, slack, vigorous, largest, floors[3];
+    uint16_t channels[3], axes, housing;
+    bool holds, clips;
+} mu_limits;
+
+extern const mu_limits mu_sensor_limits[MU_WATCHED];
+extern const mu_sensor_number mu_column_sensors[2 * MU_COLUMNS]; /* the two that each column is made from */
+extern const int16_t mu_centres[];                               /* of the familiar movements */
+
+/* A few Gaussians over the normalised features, with the logs of their weights. */
+extern const float mu_prototype_weights[MU_WATCH_PROTOTYPES];
+extern const int8_t mu_prototype_means[MU_WATCH_PROTOTYPES * MU_FEATURES];
+extern const uint8_t mu_prototype_deviations[MU_WATCH_PROTOTYPES * MU_FEATURES];
+
+/* Take a sample as it was measured. */
+void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]);
+
+/* Give a dead sensor the features of the Gaussian that best fits the others, and the mean waveform. */
+void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]);
+
+/* Set the status of a finished decision, and lower its confidence by the share of channels at fault. A current one
+ * has the worst from its hop to the newest sample. */
+void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision);
+
 /* The parts. */
 
 /* Normalised features and waveform of the samples in the ring. Call it once for each hop. */

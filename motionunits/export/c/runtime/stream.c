@@ -1,6 +1,7 @@
 /* Reads CSV rows on standard input, and writes decisions and faults as JSON lines, as `motionunits stream` does. */
 #include <signal.h>
 
+#include "mu_parts.h"
 #include "stream.h"
 
 enum { MOST_FINALS = MU_LAG + MU_SAMPLE_ROWS + MU_FEATURE_ROWS + MU_STAGE_ROWS + MU_MOST_LOST + 2 };
@@ -13,7 +14,7 @@ static int final_count;
 static uint64_t count, first, pushed; /* samples: all, lost ones too; before this stretch; and in it */
 static row waiting[MU_MOST_LOST + 2]; /* the last whole row, and those since */
 static int lost;
-static bool is_losing;
+static bool is_losing, is_held[MU_CHANNELS]; /* a channel that stays missing keeps its last value */
 static uint64_t loss_start;
 static volatile sig_atomic_t is_interrupted;
 
@@ -33,13 +34,31 @@ static void write_decisions(void)
     final_count = 0;
 }
 
+/* A fault that returns before its status has cleared is the same fault. */
+static void write_sensor_faults(void)
+{
+    enum { WINDOW = MU_WATCH_BLOCKS * MU_WATCH_BLOCK, HELD = (MU_WATCH_AHEAD + MU_WATCH_BEHIND + 1) * MU_WATCH_BLOCK };
+    static uint64_t last_faulty[MU_WATCHED];
+    char cause[LONGEST_MESSAGE];
+    for (int sensor = 0; sensor < MU_WATCHED; sensor++) {
+        const int channel = mu_sensor_limits[sensor].channels[0];
+        if (!mu_is_faulty(&stream, channel))
+            continue;
+        snprintf(cause, sizeof cause, "the sensor of '%s' is zero, frozen or saturated", mu_channel_names[channel]);
+        if (last_faulty[sensor] <= first || first + pushed - last_faulty[sensor] > HELD)
+            write_fault(SENSOR, cause, first + pushed - WINDOW, first + pushed);
+        last_faulty[sensor] = first + pushed;
+    }
+}
+
 static void push(const row *whole)
 {
     float sample[MU_CHANNELS];
     for (int channel = 0; channel < MU_CHANNELS; channel++)
         sample[channel] = (float)whole->values[channel];
     mu_push(&stream, sample);
-    pushed++;
+    if (++pushed % MU_WATCH_BLOCK == 0)
+        write_sensor_faults();
     collect_finals();
 }
 
@@ -55,6 +74,7 @@ static void end_stretch(void)
     flush();
     write_decisions();
     mu_init(&stream, lag);
+    memset(is_held, 0, sizeof is_held);
     pushed = 0;
     lost = 0;
 }
@@ -105,15 +125,34 @@ static void take(const row *whole)
     write_decisions();
 }
 
+/* Whether this row would end the stretch, though only some of its channels are missing, and always were. */
+static bool begins_to_hold(const row *next)
+{
+    bool has_value = false;
+    for (int channel = 0; channel < MU_CHANNELS; channel++) {
+        has_value |= !isnan(next->values[channel]);
+        for (int i = 1; i <= lost && isnan(next->values[channel]) && !is_held[channel]; i++)
+            if (!isnan(waiting[i].values[channel]))
+                return false;
+    }
+    return has_value && pushed && lost == MU_MOST_LOST;
+}
+
 static void add(const row *next)
 {
+    const bool may_hold = begins_to_hold(next);
     bool is_whole = true;
-    for (int channel = 0; channel < MU_CHANNELS; channel++)
-        is_whole = is_whole && !isnan(next->values[channel]);
+    row filled = *next;
+    for (int channel = 0; channel < MU_CHANNELS; channel++) {
+        is_held[channel] = isnan(next->values[channel]) && (is_held[channel] || may_hold);
+        if (is_held[channel])
+            filled.values[channel] = waiting[0].values[channel];
+        is_whole = is_whole && !isnan(filled.values[channel]);
+    }
     if (is_whole)
-        take(next);
+        take(&filled);
     else
-        lose(next);
+        lose(&filled);
     count++;
 }
 
