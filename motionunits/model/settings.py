@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from statistics import median_low
 from typing import Any
 
-from pydantic import Field, NonNegativeInt
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.schema import States
@@ -40,6 +40,7 @@ class Settings(Options):
     augmentation: AugmentationSettings = Field(default_factory=AugmentationSettings)
     adaptation: AdaptationSettings = Field(default_factory=AdaptationSettings)
     decoding: DecodingSettings = Field(default_factory=DecodingSettings)
+    delay_s: PositiveFloat | None = None
 
     def applied_to(self, dictionary: Dictionary) -> Dictionary:
         """The dictionary that a model with these settings has: with their ``states`` and ``topology``."""
@@ -61,6 +62,11 @@ def _by_unit(states: Mapping[str, int], dictionary: Dictionary) -> dict[str, Any
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """``settings`` with nested or dotted changes."""
     return overridden(Document(settings.model_dump(mode="json"), "settings"), changes).validate(Settings)
+
+
+def with_delay(changes: Mapping[str, Any] | None, delay_s: float | None) -> dict[str, Any]:
+    """``changes`` with the setting for which ``--delay-s`` stands."""
+    return dict(changes or {}) | ({} if delay_s is None else {"delay_s": delay_s})
 
 
 def given_keys(settings: Settings) -> set[str]:

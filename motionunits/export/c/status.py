@@ -62,4 +62,4 @@ def add_status(source: Source, model: Model, delay_s: float) -> int:
     source.numbers("int8_t", "mu_prototype_means", (prototypes.means / MEAN_STEP).round())
     source.numbers("uint8_t", "mu_prototype_deviations", (prototypes.deviations / DEVIATION_STEP).round())
     of_channel, of_sensor = 4 * (3 + 7 * windows.BLOCKS), 4 * (6 + 1 + windows.DESCRIBING)
-    return 8 * math.ceil((26 + of_channel * len(extractor.channels) + of_sensor * len(rows) + verdicts) / 8)
+    return 8 * math.ceil((26 + of_channel * len(extractor.channels) + of_sensor * len(rows) + 3 * verdicts) / 8)

@@ -40,6 +40,7 @@ typedef struct {
     const char *unit;
     bool begins; /* a new activity */
     mu_status status; /* when every sensor is dead, the activity is NULL and the unit "" */
+    float confidence; /* the probability that the activity is right */
     float cycle_phase;   /* from 0 at the cycle's anchor to 1, at the middle of the hop; -1 outside a cycle */
     int32_t cycle_count; /* the cycles of this bout so far, each from its middle on; -1 if the activity has none */
     int32_t event_count; /* of the events that have been found since the last decision of this kind */
@@ -92,6 +93,7 @@ typedef struct {
     mu_axis axes[MU_CHANNELS];
     mu_window windows[MU_WATCHED];
     float grids[MU_WATCHED], description[3 * MU_WATCHED];
+    uint16_t unsound[MU_WATCH_VERDICTS]; /* channels, at each verdict */
     bool was_lost[2]; /* the last current decision, and the last final one */
     uint8_t levels[MU_WATCH_VERDICTS];
 } mu_watch;
@@ -114,6 +116,8 @@ typedef struct {
     mu_cell cells[MU_CELLS]; /* the rows of every stage, and first the frames */
     float scores[MU_NETWORKS * MU_EMISSIONS]; /* of each network, until their mean replaces the first's */
     float best[MU_NODES];
+    float supports[MU_ACTIVITIES][2], doubt; /* running means, for the confidence */
+    float final_confidence, final_logits[MU_LAG + 1][MU_ACTIVITIES];
     float work[MU_WORK];
     mu_input inputs[MU_MOST_INPUTS];
     mu_choice choices[MU_LAG + 1][MU_NODES];

@@ -204,6 +204,10 @@ void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS])
     watch->blocks++;
     watch->newest = (watch->newest + 1) % MU_WATCH_VERDICTS;
     watch->levels[watch->newest] = watch->blocks < MU_WATCH_BLOCKS ? MU_OK : judge(watch);
+    int32_t unsound = 0;
+    for (int32_t sensor = 0; sensor < MU_WATCHED; sensor++)
+        unsound += watch->windows[sensor].condition == SOUND ? 0 : mu_sensor_limits[sensor].axes;
+    watch->unsound[watch->newest] = (uint16_t)unsound;
 }
 
 static bool is_spoilt(const mu_watch *watch, int32_t column)
@@ -242,11 +246,13 @@ void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision)
     const uint64_t since = watch->blocks * MU_WATCH_BLOCK + MU_WATCH_BLOCK - 1 - decision->start;
     const int32_t own = (int32_t)since / MU_WATCH_BLOCK - 1;
     const int32_t newest = is_final && own > MU_WATCH_BEHIND ? own - MU_WATCH_BEHIND : 0;
-    int32_t level = MU_OK;
+    int32_t level = MU_OK, unsound = 0;
     for (int32_t age = newest; age <= own + MU_WATCH_AHEAD && age < MU_WATCH_VERDICTS; age++) {
-        const int32_t found = watch->levels[(watch->newest + MU_WATCH_VERDICTS - age) % MU_WATCH_VERDICTS];
-        level = found > level ? found : level;
+        const int32_t at = (watch->newest + MU_WATCH_VERDICTS - age) % MU_WATCH_VERDICTS;
+        level = watch->levels[at] > level ? watch->levels[at] : level;
+        unsound = watch->unsound[at] > unsound ? watch->unsound[at] : unsound;
     }
+    decision->confidence *= 1 - (float)unsound / MU_CHANNELS;
     const bool was_lost = watch->was_lost[is_final];
     watch->was_lost[is_final] = level == LOST;
     decision->status = level == LOST ? MU_FAULT : (mu_status)level;

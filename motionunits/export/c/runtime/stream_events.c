@@ -118,6 +118,7 @@ void write_decision(const char *event, const mu_decision *decision, uint64_t fir
     fputs(", \"unit\": ", stdout);
     write_text(decision->unit);
     printf(", \"begins\": %s", decision->begins ? "true" : "false");
+    printf(", \"confidence\": %.4f", (double)decision->confidence);
     printf(", \"status\": \"%s\"", STATUS_NAMES[decision->status]);
     write_cycle(decision, first);
     end_event();
