@@ -130,7 +130,7 @@ def test_decode_live_starts_afresh_after_a_gap_and_reports_what_it_cannot_read(l
     broken, other = replace(signal, gaps=((100, 160),)), Signal(signal.samples[:, :2], world.RATE_HZ, ("x", "y"))
     found = live.decode(Corpus([Recording("broken", "n", broken), Recording("other", "n", other)]), live=True)
     assert len(found.problems) == 1 and not any(i.start_s < 8 and i.end_s > 5 for i in found)
-    after = [unit for unit in live.decode(signal.samples[160:], rate_hz=world.RATE_HZ, live=True).tier("unit")]
+    after = live.decode(signal.samples[160:], rate_hz=world.RATE_HZ, live=True).tier("unit")
     assert [unit.label for unit in found.tier("unit") if unit.start_s >= 8] == [unit.label for unit in after]
     with pytest.raises(InputError, match="isolated"):
         live.decode(noisy[1], live=True, isolated=True)
