@@ -1,6 +1,6 @@
 """Following one form from hop to hop: how far through its cycle it is, and how many it has made.
 
-``export/c/runtime/mu_cycles.c`` does the same, step for step.
+``export/c/runtime/mu_cycles_code.h`` does the same, step for step.
 """
 
 from motionunits.decoding.courses import Course

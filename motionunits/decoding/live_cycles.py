@@ -1,6 +1,6 @@
 """The phase, the count and the events of a stream, from the state that it is in at each hop.
 
-``export/c/runtime/mu_cycles.c`` does the same, step for step.
+``export/c/runtime/mu_cycles_code.h`` does the same, step for step.
 """
 
 from collections import deque

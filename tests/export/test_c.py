@@ -30,7 +30,7 @@ PROBE = """
 #include <stdio.h>
 #include "mu_parts.h"
 static mu_stream s;
-/* In place of mu_status.c, so that the frames of a dead sensor are seen as they are computed. */
+/* In place of mu_status_code.h, so that the frames of a dead sensor are seen as they are computed. */
 void mu_hear(mu_watch *watch, const float sample[MU_CHANNELS]) { (void)watch, (void)sample; }
 void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]) { (void)watch, (void)columns; }
 void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision) { (void)watch, (void)is_final, (void)decision; }
@@ -68,7 +68,7 @@ def build(device, model, folder, flags=SANITIZED, **options):
 def probe(device, model, folder, samples, **options):
     export.save(model, folder, to="c", **options)
     (folder / "probe.c").write_text(PROBE)
-    parts = [name for name in device.RECOGNISER if name != "mu_status.c"]
+    parts = ["-DMU_STATUS_CODE_H", *device.RECOGNISER]
     device.run(["cc", *f"-std=c99 {device.WARNINGS} {SANITIZED}".split(), "probe.c", *parts, "-lm"], folder)
     return probe_again(device, model, folder, samples)
 

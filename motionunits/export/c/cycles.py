@@ -1,4 +1,4 @@
-"""The tables of ``mu_cycles.c``, which gives a stream's phase, count and events."""
+"""The tables of ``mu_cycles_code.h``, which gives a stream's phase, count and events."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The constants of ``mu_status.c``."""
+"""The constants of ``mu_status_code.h``."""
 
 import math
 

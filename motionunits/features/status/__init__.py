@@ -1,1 +1,1 @@
-"""Whether each sensor works, and whether the movement is like any in training. ``mu_status.c`` does the same."""
+"""Whether each sensor works, and whether the movement is like any in training. ``mu_status_code.h`` does the same."""

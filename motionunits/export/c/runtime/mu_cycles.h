@@ -1,4 +1,4 @@
-/* The state of mu_cycles.c, within mu_stream. Its fields are private, and its times are in hops. */
+/* The state of mu_cycles_code.h, within mu_stream. Its fields are private, and its times are in hops. */
 #ifndef MU_CYCLES_H
 #define MU_CYCLES_H
 

@@ -175,3 +175,6 @@ void mu_score(mu_stream *stream, int32_t network, int32_t first_layer)
 }
 
 #endif
+
+/* Compiled here, so that firmware needs to list no further file. */
+#include "mu_status_code.h"

@@ -304,3 +304,6 @@ bool mu_flush(mu_stream *stream)
     stream->is_flushed = true;
     return is_enough;
 }
+
+/* Compiled here, so that firmware needs to list no further file. */
+#include "mu_cycles_code.h"

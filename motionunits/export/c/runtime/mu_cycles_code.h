@@ -1,4 +1,7 @@
 /* The phase, the count and the events of a stream, from the state that it is in at each hop. */
+#ifndef MU_CYCLES_CODE_H
+#define MU_CYCLES_CODE_H
+
 #include "mu_parts.h"
 
 #if MU_COURSES
@@ -396,3 +399,5 @@ void mu_describe_cycle(mu_stream *stream, bool is_final, mu_decision *decision)
 #endif
     (void)stream, (void)is_final;
 }
+
+#endif

@@ -1,5 +1,8 @@
 /* Whether each sensor works, and whether the movement is like any in training. A verdict comes after every block of
  * samples, on the window of the last MU_WATCH_BLOCKS. features/status in the Python package gives the reasons. */
+#ifndef MU_STATUS_CODE_H
+#define MU_STATUS_CODE_H
+
 #include "mu_parts.h"
 
 enum { SIZE, SWEEP, TRAVEL, DESCRIBING };
@@ -269,3 +272,5 @@ bool mu_is_faulty(const mu_stream *stream, int32_t channel)
                 return stream->watch.windows[sensor].condition != SOUND;
     return false;
 }
+
+#endif
