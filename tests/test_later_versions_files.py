@@ -50,3 +50,13 @@ def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_it
     np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
     assert (model.describe()["backbone"], model.describe()["loose_sensors"]) == ("tcn", ["sensor"])
     assert len(model._model.replay)
+
+
+def test_a_model_of_version_5_keeps_its_companion_and_its_wearers_turn():
+    folder = FIXTURES.parent / "v5"
+    model = Recognizer.load(folder / "adapted.model")
+    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
+    assert [bout.label for bout in found.tier("activity")] == ["shake", "left", "hop"]
+    np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
+    np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
+    assert model._model.companion and len(model.describe()["worn"]) == 1

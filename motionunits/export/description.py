@@ -18,14 +18,18 @@ from motionunits.version import __version__
 MARK = "motionunits_export"
 FORMAT_VERSION = 1
 _WAVEFORM_VERSION = 2  # a reader of version 1 would rebuild frames that lack the waveform
-_WORN_VERSION = 3  # an earlier reader would rebuild frames from samples that are still turned
+_WORN_OR_CAUSAL_VERSION = 3  # an earlier reader would rebuild frames from samples still turned, or windows centred
 
 
 def description(model: Model) -> dict[str, Any]:
     graph, networks = model.loop.graph, [scorer.network for scorer in scorers_of(model)]
     worn = [correction._asdict() for correction in corrections_of(model)]
     return {
-        MARK: _WORN_VERSION if worn else _WAVEFORM_VERSION if model.front_end.waveform else FORMAT_VERSION,
+        MARK: _WORN_OR_CAUSAL_VERSION
+        if worn or model.settings.features.causal
+        else _WAVEFORM_VERSION
+        if model.front_end.waveform
+        else FORMAT_VERSION,
         "written_by": f"motionunits {__version__}",
         "front_end": _front_end(model.front_end) | ({"worn": worn} if worn else {}),
         "emissions": model.inventory.state_names,
@@ -80,7 +84,9 @@ def _front_end(front_end: FrontEnd) -> dict[str, Any]:
         "rate_hz": extractor.rate_hz,
         "channels": list(extractor.channels),
         "hop_s": front_end.hop_s,
-        "settings": extractor.settings.model_dump(mode="json"),
+        "settings": extractor.settings.model_dump(
+            mode="json", exclude=set() if extractor.settings.causal else {"causal"}
+        ),
         "features": list(extractor.names),
         "normaliser": {"scope": front_end.scope, **normaliser, "limit": LIMIT},
         "projection": {name: array.tolist() for name, array in projection._asdict().items()} if projection else None,

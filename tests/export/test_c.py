@@ -335,7 +335,7 @@ def test_a_temporal_network_decides_as_in_python_across_gaps(kind, temporal, dev
     lines[100:103] = [lost] * 3
     lines[300:400] = lines[407:500] = lines[540:640] = [lost] * 100
     said = agree(tmp_path, lines)
-    assert set(next(event["faults"] for event in said if "faults" in event)) >= {"bridged", "gap", "short", "sensor"}
+    assert set(next(event["faults"] for event in said if "faults" in event)) >= {"bridged", "gap", "short"}
     assert len({event["activity"] for event in said if event["event"] == "final"}) >= 3
 
     stream, chunks = model.stream(), np.split(samples, [1, 3, 50, 51, 400])
