@@ -160,7 +160,11 @@ def test_a_method_must_return_a_network_and_get_its_source(study):
     def forgetful(session):
         assert session.task.source is None
 
-    for needs_source, message in ((True, "needs labelled recordings"), (False, "did not return a network")):
+    bare = Recognizer(replace(study.nn._model, replay=None))
+    for model, needs_source, message in (
+        (bare, True, "needs labelled recordings"),
+        (study.nn, False, "did not return a network"),
+    ):
         plugins.adaptation(needs_source=needs_source)(forgetful)
         with pytest.raises(InputError, match=message):
-            study.nn.adapt(study.corpus, method="plugin.forgetful", subjects=["s4"])
+            model.adapt(study.corpus, method="plugin.forgetful", subjects=["s4"])

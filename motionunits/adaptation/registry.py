@@ -17,6 +17,10 @@ class Method:
     teacher: str | None = None  # the method whose result this one starts from
     supervised: bool = False  # it is given a LabelledTask
 
+    @property
+    def is_plugged_in(self) -> bool:
+        return isinstance(self, _PluggedIn)
+
     def __call__(self, task: Task) -> Neural:
         assert self.function
         function: Callable[[Task], Neural] = resolve_name(self.function)

@@ -36,11 +36,18 @@ def adapt_step(
         teacher = adapted(model, wearer, source, name)
     if method == "enrol":
         return enrol(model, wearer.of(Corpus(wearer.corpus.recordings.values(), labels))), []
-    if METHODS[method].supervised and model.companion:
-        return model.taught_apart(lambda alone: adapted(alone, wearer, None, method, labels)), []
-    chosen, model = METHODS[method], replace(model, front_end=model.front_end.pinned(wearer))
+    chosen = METHODS[method]
+    if model.companion and (chosen.supervised or chosen.is_plugged_in):
+
+        def alone(one: Model) -> Model:
+            return adapted(one, wearer, source and source.narrowed(one.front_end.full_width), method, labels)
+
+        return model.taught_apart(alone), []
+    model = replace(model, front_end=model.front_end.pinned(wearer))
     start = replace(model, companion=teacher.companion if teacher else _renormalised_companion(model, wearer, source))
     task = replace(make_task(start, wearer, source), teacher=teacher.network if teacher else None)
+    if chosen.is_plugged_in and not chosen.needs_source:
+        task = replace(task, source=source)  # it expects none, and the replay would top up its batches
     record: dict[str, Any] = {"method": method, "subjects": list(wearer.corpus.subjects)}
     if chosen.supervised:
         task = with_answers(task, model, wearer, labels)
@@ -53,7 +60,7 @@ def adapt_step(
 
 
 def _renormalised_companion(model: Model, wearer: Extracted, source: AlignedFrames | None) -> Neural | None:
-    """Without labels, a method adapts the first network, and the companion only takes the wearer's batch statistics."""
+    """Without labels, our methods adapt the first network, and the companion takes the wearer's batch statistics."""
     if model.companion is None:
         return None
     return METHODS["bn"](make_task(model.companion_alone, wearer, source and source.narrowed(model.front_end.width)))

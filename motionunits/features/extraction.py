@@ -107,9 +107,10 @@ def extract(
     windows, limits = defaultdict[str, list[np.ndarray]](list), spec.limits(extractor.channels)
 
     def watch(recording: Recording, signal: Signal) -> None:
+        turned = [channel for turn in recording.turns for channel in turn.sensor.channels]
         if is_training:
             windows[recording.subject] += windows_of(signal, extractor.channels)
-        elif found := verdicts_of(signal, limits):
+        elif found := verdicts_of(signal, limits.for_turned(turned)):
             verdicts[recording.name] = found
 
     def features() -> Iterator[tuple[int, Iterator[np.ndarray]]]:

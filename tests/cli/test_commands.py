@@ -73,7 +73,7 @@ def test_a_file_that_needs_reading_options_is_used_without_importing_it(cli, stu
         ("check nn.model", "use 'inspect'"),
         ("inspect corpus", "use 'check'"),
         ("inspect world.yaml", "use 'check'"),
-        ("adapt nn.model corpus --method tsl --out m", "--source"),
+        ("adapt gmm.model corpus --method tsl --out m", "--source"),
         ("adapt nn.model corpus --source-subjects s1 --out m", "no source"),
         ("adapt nn.model corpus --source corpus --out m", "also a target"),
         ("prepare watch world.yaml made", "not the file of seglearn"),

@@ -70,7 +70,8 @@ def test_a_slow_clock_stretches_the_decisions(model, samples):
 
 
 def test_the_command_reports_a_garbled_row_and_goes_on(cli, study, monkeypatch):
-    text = b"a,b,c,d\n" + b"1,2,3,1\n" * 70 + b"1,\xff\n" + b"1,2,3,1\n" * 29
+    rows = [b"%f,%f,%f,%f\n" % tuple(row) for row in np.random.default_rng(0).normal([1, 2, 3, 1], 0.6, (99, 4))]
+    text = b"".join([b"a,b,c,d\n", *rows[:70], b"1,\xff\n", *rows[70:]])
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text)))
     printed = cli("stream", study.folder / "gmm.model")
     events = [json.loads(line) for line in printed.out.splitlines()]

@@ -1,7 +1,7 @@
 """The numbers that a sensor is judged by, from what a model knows of its training. An older model knows less."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +67,10 @@ class Limits:
             return cls(sensors, table, norms.floors, np.array(norms.centres), norms.reach)
         floors = np.array([[row.largest if row.largest < NEVER else 1.0] * DESCRIBING for row in rows])
         return cls(sensors, table, floors, np.empty((0, floors.size)), 0.0)
+
+    def for_turned(self, channels: Collection[str]) -> "Limits":
+        """A whole vector moves alike however it is turned. A lone axis does not, so it cannot be called unfamiliar."""
+        return replace(self, reach=NEVER) if any((channel,) in self.sensors for channel in channels) else self
 
 
 def _has_offset(trained: Range | None) -> bool:
