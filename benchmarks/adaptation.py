@@ -24,6 +24,7 @@ from motionunits import threads
 from motionunits.adaptation.adapt import prepared, read_wearer
 from motionunits.adaptation.changes import heard
 from motionunits.adaptation.safeguard import DEGREES, LEAST_KEPT, trials
+from motionunits.decoding.status import without_faults
 from motionunits.files.output import write_text
 
 LIMITS = (0, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)  # for LEAST_KEPT
@@ -47,7 +48,7 @@ def figure(model: mu.Recognizer, corpus: mu.Corpus) -> float:
 def measure(model: mu.Recognizer, corpus: mu.Corpus) -> Wearer:
     """The steps of the default, with the figure at every degree, so that any rule can be tried afterwards."""
     began, student = time.process_time(), model.adapt(corpus.unlabelled(), method="tsl")
-    wearer = read_wearer(model._model, corpus)
+    wearer = without_faults(read_wearer(model._model, corpus))
     start = prepared(model._model, wearer)
     taught = prepared(student._model, wearer)
     found = list(trials(start, taught, wearer, heard(start, wearer), TRIED))

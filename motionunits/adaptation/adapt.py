@@ -11,6 +11,7 @@ from motionunits.adaptation.registry import AUTO, METHODS, find_method
 from motionunits.adaptation.source import Source, without_targets
 from motionunits.adaptation.step import adapt_step
 from motionunits.corpus.corpus import Corpus, Segment
+from motionunits.decoding import status
 from motionunits.emissions.neural import Neural
 from motionunits.errors import InputError, listing, raise_any
 from motionunits.features.extraction import Extracted
@@ -60,6 +61,8 @@ def read_source(model: Model, corpus: Corpus, quiet: bool = False) -> Source:
 def read_wearer(model: Model, target: Corpus, quiet: bool = False) -> Extracted:
     wearer = model.front_end.extract(model.corrected(target.unlabelled(), one_wearer=True, quiet=quiet))
     raise_any(wearer.problems)
+    for remark in () if quiet else status.remarks(wearer):
+        log.warning("%s", remark)
     return wearer
 
 
@@ -76,6 +79,7 @@ def adapt_to(
     if METHODS[method].supervised:
         result, history = adapt_step(model, wearer, aligned, method, teacher, labels)
     else:
+        wearer = status.without_faults(wearer)
         start = prepared(model, wearer)
         before = heard(start, wearer)
         if method == AUTO:

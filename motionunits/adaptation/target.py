@@ -16,8 +16,9 @@ from motionunits.emissions.neural import Neural
 from motionunits.errors import InputError, Problem, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.features.frames import Frames
+from motionunits.features.rows import slices_of
 from motionunits.graphs.compiler import Step
-from motionunits.hmm.search import Search, viterbi
+from motionunits.hmm.search import Search
 from motionunits.model.model import Model
 
 _PIECE_S = 3.0
@@ -96,7 +97,8 @@ class TargetDecoder:
             scores = scores if bias is None else scores + bias
             fits = self.isolated and len(scores) >= self.one_activity.graph.shortest
             compiled = self.one_activity if fits else self.model.loop
-            path = viterbi(compiled.graph, self.model.settings.decoding.acoustic_scale * scores)[0].states
+            scaled = self.decoder.scaled(slices_of(scores.astype(np.float32, copy=False)))
+            path = self.decoder.search(compiled, scaled, len(scores), np.inf if fits else self.model.loop_beam).states
             states.append(compiled.graph.emission[path].astype(np.int64))
             activities.append(compiled.form[path])
             interior.append(self._interior(activities[-1]))

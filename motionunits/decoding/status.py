@@ -1,6 +1,6 @@
 """Decoding whole recordings in which sensors fail, and marking where they do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,7 +11,7 @@ from motionunits.alignments.columns import Columns
 from motionunits.alignments.interval import STATUS
 from motionunits.decoding import decoder
 from motionunits.decoding.imputation import Prototypes
-from motionunits.errors import listing
+from motionunits.errors import InputError, listing
 from motionunits.features.extraction import Extracted
 from motionunits.features.inputs import place_of
 from motionunits.features.status.recordings import Verdicts, column_sensors
@@ -37,9 +37,7 @@ def decode(model: Model, extracted: Extracted, isolated: bool) -> Alignment:
         if not isolated and (lost := _spans(verdicts, levels(verdicts.rows) == LOST)):
             gaps[name] = _united([*gaps.get(name, ()), *lost])
     mended = replace(extracted, spec=replace(extracted.spec, gaps=gaps))
-    left = [
-        name for name in extracted.corpus.recordings if gaps.get(name) != [(0, round(extracted.durations[name], 6))]
-    ]
+    left = _not_all_gap(extracted, gaps)
     alignment = Alignment((), extracted.problems)
     if left:
         alignment = decoder.decode(model, mended.of(extracted.corpus.select(recordings=left)), isolated)
@@ -48,6 +46,23 @@ def decode(model: Model, extracted: Extracted, isolated: bool) -> Alignment:
         decoded = _doubted(found[name], verdicts, trusts(verdicts.rows, sensors)) if name in found else Columns.of(())
         found[name] = Columns.joined([decoded, _marks(name, verdicts)])
     return Alignment(Columns.joined(found.values()), alignment.problems)
+
+
+def without_faults(extracted: Extracted) -> Extracted:
+    """With a gap wherever a sensor is at fault, and without the recordings of which that leaves nothing."""
+    gaps = dict(extracted.spec.gaps)
+    for name, verdicts in extracted.verdicts.items():
+        if faults := _spans(verdicts, levels(verdicts.rows) >= FAULT):
+            gaps[name] = _united([*gaps.get(name, ()), *faults])
+    if not (left := _not_all_gap(extracted, gaps)):
+        raise InputError("target", "a sensor is at fault throughout the recordings", "Check it, and record again.")
+    spec = replace(extracted.spec, gaps={name: gaps[name] for name in left if name in gaps})
+    return replace(extracted, spec=spec, corpus=extracted.corpus.select(recordings=left), verdicts={})
+
+
+def _not_all_gap(extracted: Extracted, gaps: Mapping[str, Sequence[_Span]]) -> list[str]:
+    names = extracted.corpus.recordings
+    return [name for name in names if gaps.get(name) != [(0, round(extracted.durations[name], 6))]]
 
 
 def remarks(extracted: Extracted) -> Iterator[str]:

@@ -54,3 +54,4 @@ class SensorSettings(Options):
 
     axes: dict[str, dict[Kind, Axes]] | None = None
     reorient: bool = True
+    tilt: bool = True  # whether ``reorient`` corrects a slant too

@@ -42,6 +42,7 @@ _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with
 }
 _SETTINGS_BEFORE_5 = {
     "network.companion": False,
+    "sensors.tilt": False,
     "delay_s": None,
     "features.causal": False,
     "decoding.hysteresis": 0,
@@ -195,7 +196,10 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         "companion": not model.companion or (model.network and not model.companion.backbone),
         "wearer's sensors": all(remount.fits(front_end.spec.channels) for remount in model.worn),
         "replay": model.replay is None or model.replay.fits(front_end.full_width, states, len(model.dictionary.forms)),
-        "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int) and rounds >= 0,
+        "adaptation": isinstance(rounds := model.adaptation.get("rounds", 0), int)
+        and rounds >= 0
+        and isinstance(wearers := model.adaptation.get("subjects", []), list)
+        and all(isinstance(wearer, str) for wearer in wearers),
         "transitions": model.stay.shape == (states,)
         and ((model.stay > 0) & (model.stay < 1)).all()
         and model.successions.shape == (activities + 1, activities)

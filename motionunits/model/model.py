@@ -80,8 +80,9 @@ class Model:
         )
 
     def corrector(self, *, one_wearer: bool = False) -> Corrector:
+        sensors, wearers = self.settings.sensors, self.adaptation.get("subjects", ())
         return Corrector(
-            self.front_end, self.dictionary, self.orientation, self.settings.sensors, self.worn, one_wearer=one_wearer
+            self.front_end, self.dictionary, self.orientation, sensors, self.worn, wearers, one_wearer=one_wearer
         )
 
     def corrected(self, corpus: Corpus, *, one_wearer: bool = False, quiet: bool = False) -> Corpus:

@@ -1,11 +1,13 @@
 """Finding the sensors that a wearer has turned, compared with a model's training, and correcting them."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from motionunits.corpus.corpus import Corpus, Recording
+from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.corpus.wearers import by_wearer, with_turns
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.features.extraction import Extracted
@@ -28,6 +30,7 @@ class Corrector:
     A named subject's recordings are judged together. Those that name none are each judged alone, unless the user has
     said that they are of ``one_wearer``, or the model normalises by subject and so takes them for one wearer's anyway.
     The corrections ``worn``, which an adapted model remembers, come first, and the rest is judged on top of them.
+    They are for the recordings of the subjects ``worn_by``, and for those that name none.
     """
 
     def __init__(
@@ -37,11 +40,13 @@ class Corrector:
         orientation: Orientation | None,
         settings: SensorSettings,
         worn: tuple[Remount, ...] = (),
+        worn_by: Collection[str] = (),
         *,
         one_wearer: bool = False,
     ) -> None:
         self.front_end = front_end
         self.worn = worn if settings.reorient else ()
+        self._worn_by, self._tilt = {UNKNOWN_SUBJECT, *worn_by}, settings.tilt
         self.foot = front_end.spec.foot if settings.reorient else None
         self.orientation = orientation if settings.reorient else None
         self._dictionary, self._reorient = dictionary, settings.reorient
@@ -53,7 +58,8 @@ class Corrector:
 
     def in_own_frames(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
         """The first step of ``corrected``: feet and loose sensors, whose own movement shows how they are worn."""
-        corpus = with_turns(corpus, dict.fromkeys(corpus.recordings, self.worn)) if self.worn else corpus
+        theirs = (name for name, recording in corpus.recordings.items() if recording.subject in self._worn_by)
+        corpus = with_turns(corpus, dict.fromkeys(theirs, self.worn)) if self.worn else corpus
         corpus = with_turns(corpus, own_frames(corpus, self.front_end.spec)) if self._reorient else corpus
         if self.foot is None:
             return corpus
@@ -72,7 +78,7 @@ class Corrector:
         """What the second step of ``corrected`` applies."""
         if self.orientation is None:
             return {}
-        turns = _find_turns(self.orientation, corpus, windows, pool_unnamed=self._pool_unnamed)
+        turns = _find_turns(self.orientation, corpus, windows, self._pool_unnamed, self._tilt)
         if not quiet:
             report_turns(corpus, turns)
         return turns
@@ -99,14 +105,14 @@ class Corrector:
         return read_windows(corpus, self.front_end.spec, self.orientation.channels) if self.orientation else {}
 
 
-def _find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, *, pool_unnamed: bool = False) -> Turns:
+def _find_turns(orientation: Orientation, corpus: Corpus, windows: Windows, pool_unnamed: bool, tilts: bool) -> Turns:
     turns: dict[str, list[Turn | Remount]] = defaultdict(list)
     for names in by_wearer(corpus, windows, pool_unnamed):
         joined = np.concatenate([windows[name] for name in names])
         lengths = [len(windows[name]) for name in names]
         for model in orientation.sensors:
             vectors = as_vectors(joined, orientation.channels, model.judged, model.sizes)
-            if (tilt := find_tilt(model, vectors)) is not None:
+            if tilts and (tilt := find_tilt(model, vectors)) is not None:
                 vectors = turned(vectors, model.kinds, tilt[None].astype(np.float32))
                 for name in names:
                     turns[name].append(Remount.rotating(model.sensor, tilt))

@@ -63,9 +63,7 @@ def fit(
     From a ``start``, only the units that it lacks are trained, and then ``corpus`` may be missing.
     """
     if start is not None:
-        examples = (
-            start.front_end.extract(replace(start, worn=()).corrected(corpus)) if isinstance(corpus, Corpus) else corpus
-        )
+        examples = start.front_end.extract(start.corrected(corpus)) if isinstance(corpus, Corpus) else corpus
         return grow(start, settings.applied_to(dictionary), examples)
     assert corpus is not None
     stages = Stages(corpus, dictionary, settings, emission, cache or Cache())

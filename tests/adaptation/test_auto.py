@@ -8,7 +8,7 @@ import world
 import wrists
 from scipy.spatial.transform import Rotation
 
-from motionunits import Corpus, Recognizer, Signal, score, train
+from motionunits import Corpus, InputError, Recognizer, Signal, score, train
 from motionunits.adaptation import auto
 from motionunits.adaptation.safeguard import kept_shares
 from motionunits.adaptation.session import Session
@@ -135,6 +135,18 @@ def test_an_adapted_model_streams_for_a_wearer_whose_sensor_is_turned(tmp_path):
     assert streamed(adapted, upside_down(2)) > 0.95 > streamed(temporal, upside_down(2)) + 0.05
     assert share_right(adapted, upside_down(2)) > 0.95
     assert share_right(adapted, wrists.sessions(["new"], 3, activities, 4)) > 0.95  # put on rightly the next day
+    clip, other = (wrists.sessions([name], 4, ["hop"], 1).recordings[name] for name in ("new", "other"))
+    assert np.array_equal(adapted.read(other).samples, other.source.samples)
+    assert adapted.read(clip).samples[:, 2].mean() < 0 < clip.source.samples[:, 2].mean()
+
+
+def test_nothing_is_learned_from_a_dead_sensor(temporal, caplog):
+    samples = wrists.sessions(["new"], 1, rounds=3).recordings["new"].source.samples.copy()
+    samples[15 * wrists.RATE_HZ :, :3] = 0
+    report = temporal.adapt(Signal(samples, wrists.RATE_HZ, wrists.CHANNELS), method="bn").describe()["adaptation"]
+    assert report["seconds"] == pytest.approx(15, abs=1) and "acc_x" in caplog.text
+    with pytest.raises(InputError, match="at fault throughout"):
+        temporal.adapt(Signal(samples[-400:], wrists.RATE_HZ, wrists.CHANNELS))
 
 
 def test_the_labels_of_subjects_left_out_of_the_source_change_nothing(alike, tmp_path):
