@@ -95,8 +95,8 @@ def measure(job: Job, data: Path, out: Path) -> dict[str, Any]:
 
 def rows(study: str, results: dict[Job, dict[str, Any]]) -> page.Rows:
     def by_seed(rotated: bool, part: str) -> list[float]:
-        folds = range(len(FOLDS[study]))
-        return [fmean(results[Job(study, fold, seed, rotated)][part][""] for fold in folds) for seed in SEEDS]
+        folds, seeds = range(len(FOLDS[study])), SEEDS[:1] if rotated else SEEDS
+        return [fmean(results[Job(study, fold, seed, rotated)][part][""] for fold in folds) for seed in seeds]
 
     def listed(values: list[float]) -> str:
         return ", ".join(f"{value:.1f}" for value in values)
@@ -125,7 +125,7 @@ def main() -> None:
         for seed in SEEDS
         for study in studies
         for fold in range(len(FOLDS[study]))
-        for rotated in (False, True)[: 1 + (study in ROTATED)]
+        for rotated in (False, True)[: 1 + (study in ROTATED and seed == 0)]
     ]
     with ProcessPoolExecutor(arguments.jobs) as pool:
         found = pool.map(measure, jobs, [arguments.data] * len(jobs), [arguments.out] * len(jobs))
