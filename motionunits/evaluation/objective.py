@@ -47,6 +47,12 @@ def missed(tallies: Tallies) -> set[int]:
     return set(np.flatnonzero((true > 0) & (right == 0)).tolist())
 
 
+def weakest_f1(tallies: Tallies) -> float:
+    """The lowest F1 of time among the activities that the subjects did."""
+    right, true, said = np.sum(list(tallies.values()), axis=0)[_AMOUNT]
+    return float((2 * right[true > 0] / (true + said)[true > 0]).min(initial=1))
+
+
 def is_clear_gain(new: Tallies, old: Tallies, least: float) -> bool:
     """Whether the objective rises by ``least`` and by more than chance would give, while no activity is given up.
 

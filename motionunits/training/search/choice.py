@@ -17,7 +17,13 @@ from motionunits.training.delay import live_design
 from motionunits.training.expectation import measured
 from motionunits.training.held_out import FOLDS, CrossValidation, Fit, side_by_side, tallies
 from motionunits.training.search.candidates import Candidate, candidates, states_for_gestures
-from motionunits.training.search.decoding_weights import best_weights, first_live_weights, first_weights, lengths_s
+from motionunits.training.search.decoding_weights import (
+    best_weights,
+    first_live_weights,
+    first_weights,
+    lengths_s,
+    lenient,
+)
 
 log = logging.getLogger(__name__)
 
@@ -91,6 +97,8 @@ class _Search:
             log.info("Choosing the decoding weights.")
             before, fixed = self.settings.decoding, {key.removeprefix("decoding.") for key in self.given}
             best = best_weights(folds, before, fixed)
+            if self.settings.delay_s is None and "insertion_penalty" not in fixed:  # a stream's also steadies it
+                best = lenient(folds, best)
             self._take({f"decoding.{name}": value for name, value in best if value != getattr(before, name)})
         elif self.settings.delay_s is not None:
             self.notes.append("No clip has a change of activity, so the weights of a stream were not tuned on one.")

@@ -11,7 +11,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.decoding.examples import check_labelled
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.errors import listing, raise_any
-from motionunits.evaluation.objective import is_clear_gain, missed, objective
+from motionunits.evaluation.objective import is_clear_gain, missed, objective, weakest_f1
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.model.model import Model
 from motionunits.progress import track
@@ -46,6 +46,8 @@ _LIVE = {"decoding.hysteresis": 0.7}
 _LIVE_TEMPORAL = {"decoding.forgetting_per_s": 5.0, "decoding.acoustic_scale": 1.0, "decoding.prior_scale": 0.6}
 _MOST_LIVE_PENALTY = 10.0  # a higher one gained nothing there, and made changes later
 LEAST_GAIN = 0.002
+_WEAK_F1 = 0.5  # below it, an activity is wrong for more time than it is right
+_LEAST_PART = 0.25  # of the penalty, that a weak activity leaves
 _MOST_WORK = 6e10  # arcs times frames, over all trials: about half a minute
 _BUILDING = 1000  # frames whose decoding takes as long as building the graph
 _FEWEST_TRIALS = 2
@@ -119,3 +121,15 @@ def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Colle
             if finds_more or is_clear_gain(found, of_best, LEAST_GAIN):
                 best, of_best = tried, found
     return best
+
+
+def lenient(folds: Sequence[HeldOut], weights: DecodingSettings) -> DecodingSettings:
+    """With a lower penalty if an activity is found poorly, unless that is a clear loss on the held-out subjects.
+
+    Its evidence is weak, and a new wearer's may be weaker still. A penalty that they cannot pay gives the activity up.
+    """
+    found = tallies(folds, weights)
+    if (f1 := weakest_f1(found)) >= _WEAK_F1:
+        return weights
+    lower = weights.model_copy(update={"insertion_penalty": round(weights.insertion_penalty * max(f1, _LEAST_PART), 1)})
+    return weights if is_clear_gain(found, tallies(folds, lower), LEAST_GAIN) else lower
