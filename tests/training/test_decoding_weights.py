@@ -6,7 +6,7 @@ import world
 
 from motionunits import score, tune
 from motionunits.graphs.settings import DecodingSettings
-from motionunits.training.search.decoding_weights import lenient
+from motionunits.training.search import decoding_weights
 
 BAD = {"decoding": {"acoustic_scale": 0.01, "insertion_penalty": 20}}
 
@@ -28,12 +28,17 @@ def test_tuning_on_a_training_subject_is_warned_of(study, caplog):
     assert "trained on s1" in caplog.text
 
 
-@pytest.mark.parametrize(("right", "right_if_lower", "penalty"), [(40, 40, 8), (5, 5, 5), (40, 20, 20), (70, 70, 20)])
-def test_a_weak_activity_lowers_the_penalty_unless_that_clearly_loses(right, right_if_lower, penalty):
+@pytest.mark.parametrize(("right", "right_if_lower", "penalty"), [(40, 40, 8), (5, 5, 5), (40, 20, 20), (70, 70, 40)])
+def test_a_weak_activity_lowers_the_penalty_unless_that_clearly_loses(right, right_if_lower, penalty, monkeypatch):
+    def doubling(folds, start, fixed):
+        return start if "insertion_penalty" in fixed else DecodingSettings(insertion_penalty=40)
+
+    monkeypatch.setattr(decoding_weights, "best_weights", doubling)
+
     def tallies(weights):
         counts = np.zeros((3, 3, 2))
         counts[:2] = [[900, right if weights.insertion_penalty == 20 else right_if_lower], [1000, 100], [1000, 100]]
         return dict.fromkeys("abc", counts)
 
-    found = lenient([SimpleNamespace(tallies=tallies)], DecodingSettings(insertion_penalty=20))
+    found = decoding_weights.lenient_weights([SimpleNamespace(tallies=tallies)], DecodingSettings(insertion_penalty=20))
     assert found.insertion_penalty == penalty

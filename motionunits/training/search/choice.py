@@ -22,7 +22,7 @@ from motionunits.training.search.decoding_weights import (
     first_live_weights,
     first_weights,
     lengths_s,
-    lenient,
+    lenient_weights,
 )
 
 log = logging.getLogger(__name__)
@@ -96,9 +96,8 @@ class _Search:
         if not self.trials.isolated:
             log.info("Choosing the decoding weights.")
             before, fixed = self.settings.decoding, {key.removeprefix("decoding.") for key in self.given}
-            best = best_weights(folds, before, fixed)
-            if self.settings.delay_s is None and "insertion_penalty" not in fixed:  # a stream's also steadies it
-                best = lenient(folds, best)
+            # A stream's penalty also steadies it, so only whole recordings can afford to be lenient.
+            best = (lenient_weights if self.settings.delay_s is None else best_weights)(folds, before, fixed)
             self._take({f"decoding.{name}": value for name, value in best if value != getattr(before, name)})
         elif self.settings.delay_s is not None:
             self.notes.append("No clip has a change of activity, so the weights of a stream were not tuned on one.")

@@ -123,13 +123,15 @@ def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Colle
     return best
 
 
-def lenient(folds: Sequence[HeldOut], weights: DecodingSettings) -> DecodingSettings:
-    """With a lower penalty if an activity is found poorly, unless that is a clear loss on the held-out subjects.
+def lenient_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
+    """``best_weights``, unless an activity is found poorly at the ``start``.
 
-    Its evidence is weak, and a new wearer's may be weaker still. A penalty that they cannot pay gives the activity up.
+    Its evidence is then weak, and a new wearer's may be weaker still. Weights that rid a few subjects of false alarms
+    would give it up, so none of those is searched, and the penalty is lowered unless that is a clear loss.
     """
-    found = tallies(folds, weights)
-    if (f1 := weakest_f1(found)) >= _WEAK_F1:
-        return weights
-    lower = weights.model_copy(update={"insertion_penalty": round(weights.insertion_penalty * max(f1, _LEAST_PART), 1)})
-    return weights if is_clear_gain(found, tallies(folds, lower), LEAST_GAIN) else lower
+    if (f1 := weakest_f1(tallies(folds, start))) >= _WEAK_F1:
+        return best_weights(folds, start, fixed)
+    best = best_weights(folds, start, {*fixed, "insertion_penalty", "prior_scale", "acoustic_scale"})
+    lower = best.model_copy(update={"insertion_penalty": round(best.insertion_penalty * max(f1, _LEAST_PART), 1)})
+    keeps = "insertion_penalty" in fixed or is_clear_gain(tallies(folds, best), tallies(folds, lower), LEAST_GAIN)
+    return best if keeps else lower
