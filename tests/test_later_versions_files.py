@@ -41,13 +41,17 @@ def test_a_dictionary_of_version_2_keeps_its_events_and_ranges():
     assert (walk.plausible.cycle_s, walk.plausible.shares) == ((0.5, 2), {"St": (0.5, 0.8)})
 
 
+def assert_decodes_the_wrist_as_it_did(model, folder, labels):
+    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
+    assert [bout.label for bout in found.tier("activity")] == labels
+    np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
+    np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
+
+
 def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_its_replay():
     folder = FIXTURES.parent / "v4"
     model = Recognizer.load(folder / "wrist.model")
-    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
-    assert [bout.label for bout in found.tier("activity")] == ["hop", "left", "right"]
-    np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
-    np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
+    assert_decodes_the_wrist_as_it_did(model, folder, ["hop", "left", "right"])
     assert (model.describe()["backbone"], model.describe()["loose_sensors"]) == ("tcn", ["sensor"])
     assert len(model._model.replay)
 
@@ -55,8 +59,5 @@ def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_it
 def test_a_model_of_version_5_keeps_its_companion_and_its_wearers_turn():
     folder = FIXTURES.parent / "v5"
     model = Recognizer.load(folder / "adapted.model")
-    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
-    assert [bout.label for bout in found.tier("activity")] == ["shake", "left", "hop"]
-    np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
-    np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
+    assert_decodes_the_wrist_as_it_did(model, folder, ["shake", "left", "hop"])
     assert model._model.companion and len(model.describe()["worn"]) == 1

@@ -240,6 +240,11 @@ def run_starts(marks: np.ndarray) -> np.ndarray:
     return np.append(True, marks[1:] > RUN_MARK / 2)
 
 
+def run_numbers(inputs: np.ndarray) -> np.ndarray:
+    """The run that each row of a temporal network's inputs is in, counted from 0."""
+    return np.cumsum(run_starts(inputs[:, -1])) - 1
+
+
 @kernel(fastmath={"contract"}, error_model="numpy")
 def _add_softmax(logits: np.ndarray, share: np.float32, total: np.ndarray) -> None:
     """Add each member's ``share`` of the posteriors. ``logits`` is members by frames by states, and is used up."""

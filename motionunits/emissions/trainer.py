@@ -12,7 +12,7 @@ from torch import Tensor
 
 from motionunits.emissions.backbone_modules import seeded
 from motionunits.emissions.network import Network
-from motionunits.emissions.neural import Neural, run_starts
+from motionunits.emissions.neural import Neural, run_numbers
 from motionunits.emissions.optimisers import adamw, muon
 from motionunits.emissions.sampler import Batch, Draw
 from motionunits.emissions.settings import NetworkSettings
@@ -58,7 +58,7 @@ class Trainer:
     def noisy(self, inputs: np.ndarray, network: Neural) -> np.ndarray:
         """``inputs`` with each feature shifted or dropped, as if worn differently: alike over a context or a run."""
         noisy = inputs.copy()
-        runs = np.cumsum(run_starts(inputs[:, -1])) - 1 if network.is_temporal else np.arange(len(inputs))
+        runs = run_numbers(inputs) if network.is_temporal else np.arange(len(inputs))
         stacked, taps = noisy[:, : inputs.shape[1] - network.is_temporal], len(network.offsets)
         shape, rate = (runs[-1] + 1, stacked.shape[1] // taps), self.settings.dropout
         by_tap = stacked.reshape(len(inputs), taps, -1)  # a view, since only its last axis is split

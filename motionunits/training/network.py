@@ -7,7 +7,7 @@ from torch import Tensor
 
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.designs import context_of, random_neural
-from motionunits.emissions.neural import Neural, run_starts
+from motionunits.emissions.neural import Neural, run_numbers
 from motionunits.emissions.sampler import Batch, Draw
 from motionunits.emissions.settings import TCN
 from motionunits.emissions.trainer import Lesson, Trainer, cross_entropy
@@ -90,7 +90,7 @@ def _hiding(columns: np.ndarray, draw: Draw) -> Draw:
 
     def hidden(network: Neural, size: int, rng: np.random.Generator) -> Batch:
         batch = draw(network, size, rng)
-        runs = np.cumsum(run_starts(batch.inputs[:, -1])) - 1
+        runs = run_numbers(batch.inputs)
         rows = (rng.random(runs[-1] + 1) < _UPRIGHT_ALONE)[runs]
         batch.inputs[rows, :-1] *= np.tile(~columns, len(network.offsets))
         return batch
