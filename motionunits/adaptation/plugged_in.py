@@ -29,9 +29,9 @@ def adapt(task: Task, name: str) -> Neural:
             network = plugin.function(session)
     except _OutOfOrder:
         log.warning(
-            "%s shuffles, drops or mixes the rows of its inputs, so it can adapt only a dense network, such as the "
-            "default model's companion. The temporal network takes the wearer's batch statistics alone. To adapt "
-            "both, choose frames among the logits.",
+            "%s shuffles, drops or mixes the rows of its inputs, so it cannot teach the temporal network, which takes "
+            "the wearer's batch statistics alone. Choose frames among the logits, or train with "
+            "network.backbone=dense.",
             name,
         )
         return bn.adapt(replace(task, history=[]))

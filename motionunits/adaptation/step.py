@@ -47,11 +47,7 @@ def adapted(
     """One method, after its ``teacher``, which is made unless it is given. ``model`` has the wearer's statistics."""
     chosen = METHODS[method]
     if model.companion and (chosen.supervised or chosen.is_plugged_in):
-
-        def alone(one: Model) -> Model:
-            return adapted(one, wearer, source and source.narrowed(one.front_end.full_width), method, labels=labels)
-
-        return model.taught_apart(alone)
+        return model.taught_apart(lambda alone: adapted(alone, wearer, source, method, labels=labels))
     if teacher is None and chosen.teacher:
         teacher = adapted(model, wearer, source, chosen.teacher)
     start = replace(model, companion=teacher.companion if teacher else _renormalised_companion(model, wearer, source))
@@ -72,4 +68,4 @@ def _renormalised_companion(model: Model, wearer: Extracted, source: AlignedFram
     """Without labels, our methods adapt the first network, and the companion takes the wearer's batch statistics."""
     if model.companion is None:
         return None
-    return METHODS["bn"](make_task(model.companion_alone, wearer, source and source.narrowed(model.front_end.width)))
+    return METHODS["bn"](make_task(model.companion_alone, wearer, source))

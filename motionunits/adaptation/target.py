@@ -13,6 +13,7 @@ from motionunits.decoding.decoder import Decoder
 from motionunits.decoding.examples import label_problems, stretches
 from motionunits.emissions.aligned import AlignedFrames
 from motionunits.emissions.neural import Neural
+from motionunits.emissions.pair import mixed
 from motionunits.errors import InputError, Problem, raise_any
 from motionunits.features.extraction import Extracted
 from motionunits.features.frames import Frames
@@ -80,14 +81,14 @@ class TargetDecoder:
 
     def _score(self, network: Neural) -> Frames:
         scores = network.each_frame(network.scores_of, self.target)
-        return Frames(scores if self._by_companion is None else (scores + self._by_companion) / 2, self.target.bounds)
+        if self._by_companion is not None:
+            scores = mixed(scores, self._by_companion, self.model.settings.decoding.companion_share)
+        return Frames(scores, self.target.bounds)
 
     @cached_property
     def _by_companion(self) -> np.ndarray | None:
-        if not (companion := self.model.companion):
-            return None
-        features = Frames(self.target.values[:, : self.model.front_end.width], self.target.bounds)
-        return companion.each_frame(companion.scores_of, features)
+        companion = self.model.companion
+        return companion.each_frame(companion.scores_of, self.target) if companion else None
 
     def _mean_scores(self, networks: Sequence[Neural]) -> Frames:
         values = [self._scores(network).values for network in networks]

@@ -20,7 +20,7 @@ from motionunits.signals.reader import read_signal
 from motionunits.signals.reading import Reading
 from motionunits.signals.renaming import read_renamed, renamed
 from motionunits.signals.signal import Signal
-from motionunits.signals.turns import Remount, Turn
+from motionunits.signals.turns import Correction
 
 UNKNOWN_SUBJECT = "unknown"  # of recordings that name none
 
@@ -43,7 +43,7 @@ class Recording:
     place: str = field(default="", compare=False)
     companions: tuple[Path, ...] = ()
     reading: ReadOptions = field(default_factory=ReadOptions, compare=False, repr=False)
-    turns: tuple[Turn | Remount, ...] = field(default=(), repr=False)
+    turns: tuple[Correction, ...] = field(default=(), repr=False)
     video: Video | None = field(default=None, repr=False)
     columns: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     file_clocks: dict[str, datetime | None] = field(default_factory=dict, compare=False, repr=False)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.errors import listing
-from motionunits.signals.turns import Remount, Turn
+from motionunits.signals.turns import Correction
 
 
 def by_subject(corpus: Corpus, names: Iterable[str]) -> dict[str, list[str]]:
@@ -24,7 +24,7 @@ def by_wearer(corpus: Corpus, names: Iterable[str], pool_unnamed: bool) -> list[
     return [*groups.values(), *([name] for name in alone)]
 
 
-def with_turns(corpus: Corpus, turns: Mapping[str, Sequence[Turn | Remount]]) -> Corpus:
+def with_turns(corpus: Corpus, turns: Mapping[str, Sequence[Correction]]) -> Corpus:
     """The corpus whose recordings come out of ``InputSpec.read`` corrected."""
     if not turns.keys() & corpus.recordings.keys():
         return corpus

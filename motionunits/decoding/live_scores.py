@@ -56,7 +56,7 @@ class LiveScores:
         self._front_end = front_end = model.front_end
         before, self.samples_ahead = front_end.extractor.margin
         self._samples = _Window(before, self.samples_ahead, front_end.extractor.hop)
-        self._upright = front_end.waveform.start() if front_end.waveform else None
+        self._state = front_end.waveform.start() if front_end.waveform else None
         stacking = tuple(front_end.projection.offsets.tolist()) if front_end.projection else ()
         self._projection = _Chain([Stage.over(stacking, front_end.projected)] if stacking else [])
         self._chains = list(map(_Chain, model.emission.chains))
@@ -70,7 +70,7 @@ class LiveScores:
         padded, count = self._samples.feed(samples, last)
         if not count and not last:
             return self._none
-        frames = self._front_end.normaliser(self._front_end.interior(padded, self._upright))
+        frames = self._front_end.normaliser(self._front_end.interior(padded, self._state))
         frames = self._projection.feed(self._mend(frames), last)
         for at, chain in enumerate(self._chains):
             if len(scores := chain.feed(frames, last)):
@@ -78,4 +78,4 @@ class LiveScores:
         ready = min(map(len, self._waiting))
         total = sum((scores[:ready] for scores in self._waiting[1:]), self._waiting[0][:ready])
         self._waiting = [scores[ready:] for scores in self._waiting]
-        return total / len(self._chains)
+        return total

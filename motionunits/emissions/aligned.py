@@ -1,7 +1,7 @@
 """Frames with the state that forced alignment gave each, and the drawing of runs of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -50,10 +50,6 @@ class AlignedFrames:
         frames = Frames(self.frames.values[rows], np.append(firsts, len(rows)))
         subjects = self.subjects[self.frames.sequence_of(rows[firsts])]
         return AlignedFrames(frames, np.arange(len(rows)), self.states[positions], self.activities[positions], subjects)
-
-    def narrowed(self, width: int) -> "AlignedFrames":
-        """Only the first columns of the frames."""
-        return replace(self, frames=Frames(np.ascontiguousarray(self.frames.values[:, :width]), self.frames.bounds))
 
     def joined(self, other: "AlignedFrames") -> "AlignedFrames":
         """These sequences, and then those of ``other``, which are of other subjects."""

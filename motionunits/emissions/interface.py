@@ -30,7 +30,7 @@ class Emission(Protocol):
 
     @property
     def chains(self) -> list[list[Stage]]:
-        """For a stream: lists of stages that each go from frames to scores. Their mean is ``scores``."""
+        """For a stream: lists of stages that each go from frames to scores. Their sum is ``scores``."""
 
     @property
     def parameters(self) -> int: ...

@@ -31,7 +31,8 @@ class Neural:
     """Scores a state by the members' mean posterior over its prior. ``heads`` has one entry per classifier design.
 
     Its *inputs* are a matrix with a row for each frame, which holds the frames at ``offsets`` side by side: those are
-    the taps of the first layer. If a later layer reads neighbours too, a last column marks where each run begins.
+    the taps of the first layer. Of wider frames than it was made for, it reads the first ``width`` columns.
+    If a later layer reads neighbours too, a last column marks where each run begins.
     """
 
     offsets: tuple[int, ...]
@@ -70,6 +71,12 @@ class Neural:
         return "conv" if [layer.weight.shape[1:] for layer in self.generator[:2]] == [(4, 1), (16, 4)] else "dense"
 
     @cached_property
+    def width(self) -> int | None:
+        """None if it takes frames as they come: a plug-in, or a network whose first layer reads each column alone."""
+        inputs = self.generator[0].weight.shape[2] if self.generator and not self.backbone else 1
+        return inputs // len(self.offsets) if inputs > 1 else None
+
+    @cached_property
     def reach(self) -> tuple[int, int]:
         taps = [self.offsets, *(layer.taps for layer in self.front)]
         return sum(max(0, -min(each)) for each in taps), sum(max(0, *each) for each in taps)
@@ -77,6 +84,9 @@ class Neural:
     def inputs(self, frames: Frames, rows: np.ndarray) -> np.ndarray:
         """The inputs for some ``rows`` of ``frames``. Consecutive rows of one sequence make a run."""
         stacked = frames.stack(rows, self.offsets)
+        if self.width and self.width < (columns := frames.values.shape[1]):
+            by_tap = stacked.reshape(len(rows), len(self.offsets), columns)[..., : self.width]
+            stacked = by_tap.reshape(len(rows), len(self.offsets) * self.width)
         if not self.is_temporal:
             return stacked
         return np.column_stack([stacked, np.float32(RUN_MARK) * frames.run_starts(rows)])
@@ -140,6 +150,8 @@ class Neural:
 
     def _step(self, taps: np.ndarray, low: int, high: int, rows: np.ndarray, start: int, stop: int) -> np.ndarray:
         reads, layers = reads_of(taps, start, stop, len(rows)), self.generator[low:high]
+        if low == 0 and self.width and self.width < rows.shape[1]:  # only the rows that are read are copied
+            rows, reads = rows[(first := reads.min()) : reads.max() + 1, : self.width], reads - first
         x = layers[0](rows.T[None], reads) if layers else rows[reads].reshape(len(reads), -1).T[None]
         x = _through(layers[1:], x)
         return self._over_prior(self._classify(x)) if high == len(self.generator) else x[0].T
@@ -177,7 +189,7 @@ class Neural:
             layer.is_temporal and not 0 < at < min(shared + 1, len(self.generator)) for at, layer in enumerate(layers)
         ):
             return False
-        features = module.outputs if module else width * len(self.offsets)
+        features = module.outputs if module else min(width, self.width or width) * len(self.offsets)
         for layer in self.generator:  # a layer of few inputs is applied at many places, which multiplies the features
             places = features * len(layer.taps) // layer.weight.shape[2]
             if (features := places * layer.weight.shape[1]) > _MOST_FEATURES or (layer.is_temporal and places != 1):

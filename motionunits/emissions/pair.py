@@ -10,14 +10,14 @@ from motionunits.emissions.neural import Neural
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """The mean of the log scores of ``network`` and of a ``companion``, which reads only the first ``width`` columns.
+    """A weighted mean of the log scores of ``network`` and of a ``companion``, which has this ``share`` of the say.
 
     Networks of unlike design go wrong on unlike wearers, and a state scores well only where neither objects.
     """
 
     network: Neural
     companion: Neural
-    width: int
+    share: float
 
     kind = "nn"
 
@@ -28,14 +28,19 @@ class Pair:
 
     @property
     def chains(self) -> list[list[Stage]]:
-        first, *later = self.companion.stages
-        narrowed = first._replace(apply=lambda rows, start, stop: first.apply(rows[:, : self.width], start, stop))
-        return [self.network.stages, [narrowed, *later]]
+        def weighted(stages: list[Stage], share: float) -> list[Stage]:
+            *earlier, last = stages
+            return [*earlier, last._replace(apply=lambda rows, start, stop: share * last.apply(rows, start, stop))]
+
+        return [weighted(self.network.stages, 1 - self.share), weighted(self.companion.stages, self.share)]
 
     @property
     def parameters(self) -> int:
         return self.network.parameters + self.companion.parameters
 
     def scores(self, frames: np.ndarray, start: int = 0, stop: int | None = None) -> np.ndarray:
-        features = np.ascontiguousarray(frames[:, : self.width])
-        return (self.network.scores(frames, start, stop) + self.companion.scores(features, start, stop)) / 2
+        return mixed(self.network.scores(frames, start, stop), self.companion.scores(frames, start, stop), self.share)
+
+
+def mixed(by_network: np.ndarray, by_companion: np.ndarray, share: float) -> np.ndarray:
+    return (1 - share) * by_network + share * by_companion

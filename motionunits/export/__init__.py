@@ -46,7 +46,7 @@ def to_onnx(recognizer: Recognizer) -> Any:
         raise InputError("model", "it has no network to export", remedy)
     cause = "the network begins with the torch module {}, whose code is not in the model"
     raise_any(module_problems(model, "export", cause))
-    return onnx_model(scorers_of(model))
+    return onnx_model(scorers_of(model), model.front_end.full_width)
 
 
 def describe(recognizer: Recognizer) -> dict[str, Any]:

@@ -7,10 +7,11 @@ import numpy as np
 
 from motionunits.emissions.neural import Neural
 from motionunits.export.peers import folded_arcs
-from motionunits.export.scorers import scorers_of
+from motionunits.export.scorers import Scorer, scorers_of
 from motionunits.export.worn import corrections_of
 from motionunits.features import upright
 from motionunits.features.frontend import LIMIT, FrontEnd
+from motionunits.features.spectrum import POWER_S
 from motionunits.features.waveform import Waveform
 from motionunits.model.model import Model
 from motionunits.version import __version__
@@ -19,22 +20,25 @@ MARK = "motionunits_export"
 FORMAT_VERSION = 1
 _WAVEFORM_VERSION = 2  # a reader of version 1 would rebuild frames that lack the waveform
 _WORN_OR_CAUSAL_VERSION = 3  # an earlier reader would rebuild frames from samples still turned, or windows centred
+_SPECTRUM_VERSION = 4  # an earlier reader would rebuild frames that lack it
 
 
 def description(model: Model) -> dict[str, Any]:
-    graph, networks = model.loop.graph, [scorer.network for scorer in scorers_of(model)]
+    graph, scorers, waveform = model.loop.graph, scorers_of(model), model.front_end.waveform
     worn = [correction._asdict() for correction in corrections_of(model)]
+    needs = {
+        FORMAT_VERSION: True,
+        _WAVEFORM_VERSION: waveform,
+        _WORN_OR_CAUSAL_VERSION: worn or model.settings.features.causal,
+        _SPECTRUM_VERSION: waveform and waveform.spectrum,
+    }
     return {
-        MARK: _WORN_OR_CAUSAL_VERSION
-        if worn or model.settings.features.causal
-        else _WAVEFORM_VERSION
-        if model.front_end.waveform
-        else FORMAT_VERSION,
+        MARK: max(version for version, is_needed in needs.items() if is_needed),
         "written_by": f"motionunits {__version__}",
         "front_end": _front_end(model.front_end) | ({"worn": worn} if worn else {}),
         "emissions": model.inventory.state_names,
-        "prior": _prior(networks) if networks else None,
-        "context": _joint_context(networks) if networks else None,
+        "prior": _prior(scorers) if scorers else None,
+        "context": _joint_context([scorer.network for scorer in scorers]) if scorers else None,
         "acoustic_scale": model.settings.decoding.acoustic_scale,
         "states": _states(model),
         "start": [[state, weight] for state, weight in enumerate(graph.start.tolist()) if np.isfinite(weight)],
@@ -42,10 +46,9 @@ def description(model: Model) -> dict[str, Any]:
     }
 
 
-def _prior(networks: Sequence[Neural]) -> list[float]:
-    """The geometric mean, since log scores are averaged."""
-    priors = [network.prior for network in networks]
-    return list((np.prod(priors, axis=0) ** (1 / len(priors))).tolist())
+def _prior(scorers: Sequence[Scorer]) -> list[float]:
+    """The weighted geometric mean, since log scores are averaged."""
+    return list(np.prod([scorer.network.prior**scorer.share for scorer in scorers], axis=0).tolist())
 
 
 def _joint_context(networks: Sequence[Neural]) -> list[int]:
@@ -95,8 +98,9 @@ def _front_end(front_end: FrontEnd) -> dict[str, Any]:
 
 
 def _waveform(front_end: FrontEnd, waveform: Waveform) -> dict[str, Any]:
-    first = len(front_end.extractor.names)
-    return {
+    first, spectrum = len(front_end.extractor.names), waveform.spec.spectrum
+    bands = {"spectrum": spectrum.model_dump(mode="json") | {"power_s": POWER_S}} if spectrum else {}
+    return bands | {
         "edges": waveform.edges.tolist(),
         "waves": list(waveform.waves),
         "columns": list(waveform.names),

@@ -68,25 +68,25 @@ class _Builder:
         floored = self("Max", self("Sub", logits, self("ReduceMax", logits, axes=[1])), LOWEST_LOGIT)
         return self("Transpose", self("ReduceMean", self("Softmax", floored, axis=1), axes=[0], keepdims=0), name=name)
 
-    def mean(self, values: Sequence[str], name: str = "") -> str:
-        return self("Div", reduce(partial(self, "Add"), values), float(len(values)), name=name)
+    def mean(self, values: Sequence[str], shares: Sequence[float]) -> str:
+        return reduce(partial(self, "Add"), map(partial(self, "Mul"), values, shares))
 
 
-def onnx_model(scorers: Sequence[Scorer]) -> Any:
+def onnx_model(scorers: Sequence[Scorer], width: int) -> Any:
     """A ``ModelProto`` from one recording's ``frames`` to its ``scores`` and ``posteriors``, frames by states.
 
-    The posteriors of several networks are their geometric mean, scaled to sum to 1.
+    The posteriors of several networks are their weighted geometric mean, scaled to sum to 1.
     """
     node, logs, scores = _Builder(), [], []
-    width, states, is_alone = scorers[0].width, len(scorers[0].network.prior), len(scorers) == 1
-    for network, columns in scorers:
+    shares, states, is_alone = [scorer.share for scorer in scorers], len(scorers[0].network.prior), len(scorers) == 1
+    for network, columns, _ in scorers:
         frames, prior = "frames" if columns == width else node("Slice", "frames", [0], [columns], [1]), network.prior
         logs.append(node("Log", node.posteriors(network, frames, columns, "posteriors" if is_alone else "")))
         ratios = node("Sub", logs[-1], np.log(np.where(prior > 0, prior, 1)))
         scores.append(node("Mul", ratios, prior > 0, name="scores" if is_alone else ""))
     if not is_alone:
-        node.mean(scores, name="scores")
-        node("Softmax", node.mean(logs), axis=1, name="posteriors")
+        node("Identity", node.mean(scores, shares), name="scores")
+        node("Softmax", node.mean(logs, shares), axis=1, name="posteriors")
 
     helper = node.onnx.helper
 

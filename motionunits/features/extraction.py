@@ -19,12 +19,15 @@ from motionunits.features.settings import FeatureSettings
 from motionunits.features.status.limits import Limits
 from motionunits.features.status.norms import learn_norms
 from motionunits.features.status.recordings import Verdicts, verdicts_of, windows_of
+from motionunits.features.survey import spread
 from motionunits.features.waveform import Waveform
 from motionunits.progress import track
 from motionunits.signals.signal import Signal
 from motionunits.signals.timing.resampling import Spans, mask_of, spans
+from motionunits.signals.turns import mixed_channels
 
 _POLLED = 3
+_SAMPLED_RECORDINGS = 20
 _BLOCK = 2048  # frames that stay in the processor's cache
 
 
@@ -68,11 +71,16 @@ class Extracted:
         """The same features for a part of the corpus, or for the corpus with other labels."""
         return replace(self, corpus=corpus)
 
+    def some_samples(self) -> list[np.ndarray]:
+        """Of a few recordings, spread over the corpus."""
+        names = list(self.corpus.recordings)
+        return [self.samples[names[at]] for at in spread(len(names), _SAMPLED_RECORDINGS)]
+
     def columns(self, name: str, waveform: Waveform | None) -> np.ndarray:
         """A recording's window features, and beside them the columns of ``waveform``."""
         raw, width = self.raw[name], len(self.extractor.names)
-        if waveform is None or raw.shape[1] == width + len(waveform.names):
-            return raw if waveform else raw[:, :width]
+        if waveform is None or raw.shape[1] >= width + len(waveform.names):
+            return raw[:, : width + len(waveform.names)] if waveform else raw[:, :width]
         gaps = tuple(
             (round(a * self.spec.rate_hz), round(b * self.spec.rate_hz)) for a, b in self.spec.gaps.get(name, ())
         )
@@ -107,7 +115,7 @@ def extract(
     windows, limits = defaultdict[str, list[np.ndarray]](list), spec.limits(extractor.channels)
 
     def watch(recording: Recording, signal: Signal) -> None:
-        turned = [channel for turn in recording.turns for channel in turn.sensor.channels]
+        turned = [channel for turn in recording.turns for group in mixed_channels(turn) for channel in group]
         if is_training:
             windows[recording.subject] += windows_of(signal, extractor.channels)
         elif found := verdicts_of(signal, limits.for_turned(turned)):

@@ -105,6 +105,16 @@ class FrontEnd:
         normaliser = Normaliser(*(numbers[: len(self.extractor.names)] for numbers in self.normaliser))
         return replace(self, normaliser=normaliser, waveform=None)
 
+    @cached_property
+    def without_spectrum(self) -> "FrontEnd":
+        """The front end of a ``tcn``, whose companion alone reads the spectrum."""
+        if not (self.waveform and self.waveform.spectrum):
+            return self
+        extractor, spec = self.extractor, self.waveform.spec.model_copy(update={"spectrum": None})
+        normaliser = Normaliser(*(numbers[: -len(self.waveform.spectrum.names)] for numbers in self.normaliser))
+        waveform = Waveform(spec, extractor.channels, extractor.rate_hz, extractor.hop)
+        return replace(self, normaliser=normaliser, waveform=waveform)
+
     def with_waveform(self, waveform: Waveform, extracted: Extracted) -> "FrontEnd":
         """This front end with more columns, normalised by their statistics in ``extracted``."""
         fitted = Normaliser.fit(extracted.columns(name, waveform) for name in extracted.corpus.recordings)
@@ -129,13 +139,13 @@ class FrontEnd:
             else:
                 yield self.normaliser
 
-    def interior(self, padded: np.ndarray, upright: np.ndarray | None = None) -> np.ndarray:
-        """The raw columns of every whole hop between the margins of ``padded``. ``upright`` is a waveform's state."""
+    def interior(self, padded: np.ndarray, state: np.ndarray | None = None) -> np.ndarray:
+        """The raw columns of every whole hop between the margins of ``padded``. ``state`` is a waveform's."""
         features, extractor = self.extractor.interior(padded), self.extractor
         if self.waveform is None:
             return features
         hops = padded[extractor.margin[0] :][: len(features) * extractor.hop]
-        return np.hstack([features, self.waveform(hops, upright)])
+        return np.hstack([features, self.waveform(hops, state)])
 
     def finished(self, raw: np.ndarray, normaliser: Normaliser) -> np.ndarray:
         return self.projected(normaliser(raw))

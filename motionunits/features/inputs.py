@@ -18,11 +18,13 @@ from motionunits.features import ranges as value_ranges
 from motionunits.features.status.limits import Limits
 from motionunits.features.status.norms import Norms
 from motionunits.signals import units
+from motionunits.signals.bands import Band
 from motionunits.signals.foot_frame import FootFrame
 from motionunits.signals.names import default_names
 from motionunits.signals.sensors import Sensor
 from motionunits.signals.signal import Signal
 from motionunits.signals.timing import resampling
+from motionunits.signals.turns import mixed_channels
 
 log = logging.getLogger(__name__)
 
@@ -37,7 +39,8 @@ class InputSpec:
 
     ``gaps`` has the long gaps, in seconds, of the recordings that were extracted with this spec. ``on_read`` is
     shown each signal that is read, which spares a second reading. With a ``foot``, its pitch rate can be read as
-    one more channel. The ``loose`` sensors were worn any way round. ``norms`` tell a fault or an unfamiliar movement.
+    one more channel. The ``loose`` sensors were worn any way round, and ``bands`` are rings of electrodes.
+    ``norms`` tell a fault or an unfamiliar movement.
     """
 
     rate_hz: float
@@ -49,6 +52,7 @@ class InputSpec:
     foot: FootFrame | None = None
     loose: tuple[Sensor, ...] = ()
     norms: Norms | None = None
+    bands: tuple[Band, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         known: dict[str, Any] = {
@@ -56,6 +60,7 @@ class InputSpec:
             "ranges": value_ranges.to_list(self.ranges),
             "gaps": dict(self.gaps),
             "loose": self.loose,
+            "bands": [band.model_dump(mode="json") for band in self.bands],
         }
         known["foot"] = self.foot.model_dump(mode="json") if self.foot else None
         known["norms"] = self.norms.model_dump(mode="json") if self.norms else None
@@ -76,7 +81,11 @@ class InputSpec:
         if not all(sensor.vectors and set(sensor.channels) <= set(channels) for sensor in loose):
             raise ValueError("a loose sensor is not among its channels")
         norms = Norms.model_validate(data["norms"]) if "norms" in data else None
-        return cls(float(data["rate_hz"]), channels, stated, ranges, gaps, foot=foot, loose=loose, norms=norms)
+        bands = TypeAdapter(tuple[Band, ...]).validate_python(data["bands"]) if "bands" in data else ()
+        if not all(set(band.channels) <= set(channels) for band in bands):
+            raise ValueError("a band is not among its channels")
+        rate_hz = float(data["rate_hz"])
+        return cls(rate_hz, channels, stated, ranges, gaps, foot=foot, loose=loose, norms=norms, bands=bands)
 
     def limits(self, channels: tuple[str, ...]) -> Limits:
         """What the sensors among ``channels`` are judged by."""
@@ -105,8 +114,8 @@ class InputSpec:
 
     def _corrected(self, recording: Recording, wanted: Sequence[str], on_load: _Shown | None) -> Signal:
         """One axis of a turned vector is made from the others, so the whole vector is read."""
-        vectors = (vector.channels for turn in recording.turns for vector in turn.sensor.vectors)
-        needed = [channel for axes in vectors if set(axes) & set(wanted) for channel in axes]
+        groups = (group for turn in recording.turns for group in mixed_channels(turn))
+        needed = [channel for group in groups if set(group) & set(wanted) for channel in group]
         signal = self._as_worn(recording, list(dict.fromkeys([*wanted, *needed])), on_load)
         samples = signal.samples.copy()
         for turn in recording.turns:

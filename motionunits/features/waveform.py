@@ -1,4 +1,4 @@
-"""The samples themselves, as columns beside each frame's window features. Only a temporal network reads them."""
+"""The samples themselves, as columns beside each frame's window features. Only networks read them."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,6 +9,7 @@ from pydantic import Field
 
 from motionunits.compiled import kernel
 from motionunits.features import upright
+from motionunits.features.spectrum import Spectrum, SpectrumSpec
 from motionunits.options import Options
 from motionunits.signals.sensors import Sensor
 
@@ -22,10 +23,14 @@ class WaveformSpec(Options):
 
     points: Annotated[int, Field(ge=1, le=64)]
     sensors: tuple[Sensor, ...] = ()
+    spectrum: SpectrumSpec | None = None
 
 
 class Waveform:
-    """Gives a frame the mean of each channel, and of each sensor's upright channels, over each part of its hop."""
+    """Gives a frame the mean of each channel, and of each sensor's upright channels, over each part of its hop.
+
+    The columns of any ``spectrum`` come last.
+    """
 
     def __init__(self, spec: WaveformSpec, channels: Sequence[str], rate_hz: float, hop: int) -> None:
         if spec.points > hop or any(
@@ -43,27 +48,36 @@ class Waveform:
             waves += [f"{sensor.name}/{kind}" for kind in kinds]
         self.waves = tuple(waves)
         self.names = tuple(f"{wave}:part{part + 1}" for part in range(spec.points) for wave in waves)
+        self.spectrum = Spectrum(spec.spectrum, channels, rate_hz, hop) if spec.spectrum else None
+        self.names += self.spectrum.names if self.spectrum else ()
 
     def start(self) -> np.ndarray:
-        """The state before the first sample of a recording."""
-        return np.zeros((len(self.columns), upright.STATE))
+        """The state before the first sample of a recording: of each sensor's upright channels, and of the spectrum."""
+        return np.zeros(len(self.columns) * upright.STATE + (self.spectrum.state_size if self.spectrum else 0))
 
     def __call__(self, samples: np.ndarray, state: np.ndarray | None = None) -> np.ndarray:
         """A row for each hop, of which the last is filled up with its last sample. ``state`` is brought up to date."""
-        state = self.start() if state is None else state
-        out = np.empty((-(-len(samples) // self.hop), self.spec.points, len(self.waves)), np.float32)
-        step = max(1, _BLOCK_SAMPLES // self.hop)
+        state, edge = self.start() if state is None else state, len(self.columns) * upright.STATE
+        out = np.empty((-(-len(samples) // self.hop), len(self.names)), np.float32)
+        step, parts = max(1, _BLOCK_SAMPLES // self.hop), self.spec.points * len(self.waves)
         for first in range(0, len(out), step):
-            means, block = out[first : first + step], samples[first * self.hop : (first + step) * self.hop]
+            rows, block = out[first : first + step], samples[first * self.hop : (first + step) * self.hop]
             if len(block) % self.hop:
-                block = block.take(np.arange(len(means) * self.hop), axis=0, mode="clip")
+                block = block.take(np.arange(len(rows) * self.hop), axis=0, mode="clip")
             block = np.ascontiguousarray(block, np.float32)
-            _part_means(block, self.edges, means, 0)
-            for at, (low, high) in enumerate(pairwise([*self.firsts, len(self.waves)])):
-                _upright_means(
-                    block, self.columns[at], self.zeros[at], self.rate_hz, state[at], self.edges, means, low, high
-                )
-        return out.reshape(len(out), len(self.names))
+            rows[:, :parts] = self._means(block, state[:edge].reshape(-1, upright.STATE)).reshape(-1, parts)
+            if self.spectrum:
+                rows[:, parts:] = self.spectrum(block, state[edge:])
+        return out
+
+    def _means(self, block: np.ndarray, state: np.ndarray) -> np.ndarray:
+        means = np.empty((len(block) // self.hop, self.spec.points, len(self.waves)), np.float32)
+        _part_means(block, self.edges, means, 0)
+        for at, (low, high) in enumerate(pairwise([*self.firsts, len(self.waves)])):
+            _upright_means(
+                block, self.columns[at], self.zeros[at], self.rate_hz, state[at], self.edges, means, low, high
+            )
+        return means
 
 
 @kernel()

@@ -13,7 +13,7 @@ from motionunits.errors import InputError, listing
 from motionunits.graphs.fragments import EXIT, Fragment, build_fragment, count_arcs, count_states, least_frames
 from motionunits.graphs.inventory import Inventory
 from motionunits.graphs.settings import DecodingSettings
-from motionunits.graphs.successions import FEW, Span, halves, spans
+from motionunits.graphs.successions import FEW, Span, halves, pause_weights, spans
 from motionunits.hmm.graph import Graph
 from motionunits.hmm.long_transcripts import Steps
 from motionunits.hmm.shortlist import Shortlister
@@ -141,17 +141,21 @@ class Compiler:
         stay: np.ndarray,
         settings: DecodingSettings,
         log_prior: np.ndarray | None = None,
+        pauses: np.ndarray | None = None,
     ) -> Compiled:
         """The weighted graph of any activities in any order, which may end anywhere.
 
         ``bigram[0]`` is the distribution of the first activity, and ``bigram[a + 1]`` of the one after ``a``. Each
         row has its own copy of the filler, so that an activity is remembered across a pause. ``log_prior`` has, for
-        each form, how much rarer its activity is than the commonest.
+        each form, how much rarer its activity is than the commonest. ``pauses`` are those of ``Model``.
         """
         inventory = self.inventory
         rows, activities = bigram.shape
         gap = inventory.filler_form if settings.filler else None
         done, paused = 0, rows  # the first junction of each kind
+        beside = settings.pause_scale * pause_weights(np.zeros((3, activities)) if pauses is None else pauses)
+        # At a higher cost, a bout of a few frames would be slipped in between.
+        pause_before, pause_after = np.maximum(beside, min(0, -settings.insertion_penalty))
         onward = []  # the junction, the span of activities that it leads to, and their probability
         for row, after in enumerate(bigram):
             at_once = after.copy()
@@ -169,10 +173,11 @@ class Compiler:
                 fragment = self._fragments[form].lasting(least, stay)
                 wiring.add(form, fragment, begin[activity, activity + 1], weight, done + activity + 1)
         if gap is not None:
-            for row in range(rows):
-                wiring.add(gap, self._fragments[gap], done + row, -settings.filler_penalty, paused + row)
+            for row, weight in enumerate([0.0, *pause_after]):
+                wiring.add(gap, self._fragments[gap], done + row, weight - settings.filler_penalty, paused + row)
         for junction, span, probability in onward:
-            wiring.join(junction, begin[span], settings.bigram_scale * math.log(probability))
+            weight = settings.bigram_scale * math.log(probability)
+            wiring.join(junction, begin[span], weight + pause_before[span[0]] * (junction >= paused))
         for span, junction in begin.items():
             for part in _parts(span, begin):
                 wiring.join(junction, begin[part], 0.0)

@@ -33,6 +33,15 @@ def spans(probabilities: np.ndarray) -> Iterator[tuple[Span, float]]:
             yield span, float(probabilities[low])
 
 
+def pause_weights(pauses: np.ndarray) -> np.ndarray:
+    """The log weights of a pause before each activity, and after it, from ``Model.pauses``.
+
+    A pause that comes half of the time or more is free. With many activities all are, so that they can share spans.
+    """
+    bouts, *beside = pauses if pauses.shape[1] <= FEW else 0 * pauses
+    return np.log(np.minimum(1, (2 * np.array(beside, float) + 1) / (bouts + 1.0)))
+
+
 def halves(span: Span) -> tuple[Span, Span]:
     low, high = span
     return (low, (low + high) // 2), ((low + high) // 2, high)

@@ -28,10 +28,10 @@ from motionunits.model.model import Model
 from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
 from motionunits.orientation.model import Orientation
-from motionunits.signals.turns import Remount
+from motionunits.signals.turns import Remount, Shift
 from motionunits.version import __version__
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 _SETTINGS_BEFORE_2 = {  # what a model of version 1 was trained and decoded with, though its file could not say so
     "search": False,
     "states": None,
@@ -49,6 +49,7 @@ _SETTINGS_BEFORE_5 = {
     "decoding.hysteresis": 0,
     "decoding.forgetting_per_s": 0,
 }
+_SETTINGS_BEFORE_6 = {"decoding.companion_share": 0.5, "decoding.pause_scale": 0}
 _LARGEST = 1e12  # scores multiply up to three such numbers in float32
 
 
@@ -78,6 +79,8 @@ def save_model(model: Model, path: Path) -> None:
         "network": model.network.to_arrays() if model.network else {},
         "companion": model.companion.to_arrays() if model.companion else {},
     }
+    if model.pauses is not None:
+        header["pauses"] = model.pauses.astype(int).tolist()
     if front_end.waveform:
         header["waveform"] = front_end.waveform.spec.model_dump(mode="json")
     if replay := model.replay:
@@ -128,6 +131,9 @@ def _upgraded(header: Mapping[str, Any]) -> dict[str, Any]:
     if latest["format_version"] == 4:
         settings = overridden(Document(latest["settings"], "settings"), _SETTINGS_BEFORE_5).data
         latest |= {"format_version": 5, "settings": settings, "worn": []}
+    if latest["format_version"] == 5:
+        settings = overridden(Document(latest["settings"], "settings"), _SETTINGS_BEFORE_6).data
+        latest |= {"format_version": 6, "settings": settings}
     return latest
 
 
@@ -168,9 +174,10 @@ def _assemble(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], path:
         snapped=TypeAdapter(dict[str, tuple[str, ...]]).validate_python(header["snapped"]),
         durations=TypeAdapter(dict[str, CycleDurations]).validate_python(header["durations"]),
         replay=replay,
-        worn=TypeAdapter(tuple[Remount, ...]).validate_python(header["worn"]),
+        worn=TypeAdapter(tuple[Remount | Shift, ...]).validate_python(header["worn"]),
         companion=Neural.from_arrays(part("companion")) if part("companion") else None,
         unrecorded=TypeAdapter(tuple[str, ...]).validate_python(header["graph"].get("unrecorded", ())),
+        pauses=np.array(header["pauses"], np.int64) if "pauses" in header else None,
     )
 
 
@@ -201,6 +208,7 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
         and rounds >= 0
         and isinstance(wearers := model.adaptation.get("subjects", []), list)
         and all(isinstance(wearer, str) for wearer in wearers),
+        "pauses": model.pauses is None or (model.pauses.shape == (3, activities) and (model.pauses >= 0).all()),
         "transitions": model.stay.shape == (states,)
         and ((model.stay > 0) & (model.stay < 1)).all()
         and model.successions.shape == (activities + 1, activities)
@@ -213,9 +221,8 @@ def _check(model: Model, header: Mapping[str, Any]) -> None:
 def _check_numbers(model: Model, path: Path) -> None:
     """Frames must get finite scores, from neighbours that a stream can hold."""
     front_end, projection = model.front_end, model.front_end.projection
-    both = ((model.network, front_end.full_width), (model.companion, front_end.width))
-    networks = [(network, width) for network, width in both if network]
-    taps = [each for network, _ in networks for each in (network.offsets, *(layer.taps for layer in network.front))]
+    networks = [network for network in (model.network, model.companion) if network]
+    taps = [each for network in networks for each in (network.offsets, *(layer.taps for layer in network.front))]
     for offsets in (*taps, model.emission.reach, projection.offsets.tolist() if projection else [0]):
         check_limit(max(len(offsets) // 2, *map(abs, offsets)), MAX_CONTEXT, "frames of context", path)
     frame = front_end.plain.normaliser(np.zeros((1, len(front_end.extractor.names)), np.float32))
@@ -226,5 +233,6 @@ def _check_numbers(model: Model, path: Path) -> None:
     in_range = all(np.all(np.abs(numbers) < _LARGEST) for numbers in (frame, model.gmm.projection, zeros, replayed))
     if frame.shape != (1, front_end.width) or not in_range:
         raise ValueError("its numbers are out of range")
-    if not all(network.fits(width, model.inventory.size) for network, width in networks):
+    widths = (None, front_end.width, front_end.without_spectrum.full_width, front_end.full_width)
+    if not all(each.width in widths and each.fits(front_end.full_width, model.inventory.size) for each in networks):
         raise ValueError("its network and its other parts do not fit")

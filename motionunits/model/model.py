@@ -23,7 +23,7 @@ from motionunits.model.settings import Settings
 from motionunits.model.validation import Validation
 from motionunits.orientation.corrector import Corrector
 from motionunits.orientation.model import Orientation
-from motionunits.signals.turns import Remount
+from motionunits.signals.turns import Remount, Shift
 
 NO_ANCHOR = "none"  # of a cycle whose start is arbitrary
 
@@ -48,14 +48,15 @@ class Model:
     snapped: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the units that begin at their rule's event
     durations: dict[str, CycleDurations] = field(default_factory=dict)  # by the name of a cyclic form
     replay: AlignedFrames | None = None  # a little of what the network was trained on
-    companion: Neural | None = None  # a dense network over the window features, which scores beside the other
-    worn: tuple[Remount, ...] = ()  # the corrections that the sensors of the wearer it was adapted to needed
+    companion: Neural | None = None  # a small network over longer statistics, which scores beside the other
+    worn: tuple[Remount | Shift, ...] = ()  # the corrections that the sensors of the wearer it was adapted to needed
     unrecorded: tuple[str, ...] = ()  # the forms of which no example was trained on
+    pauses: np.ndarray | None = None  # each activity's timed bouts, those that follow a pause, and those before one
 
     @property
     def emission(self) -> Emission:
         if self.network and self.companion:
-            return Pair(self.network, self.companion, self.front_end.width)
+            return Pair(self.network, self.companion, self.settings.decoding.companion_share)
         return self.network or self.gmm
 
     def with_networks(self, change: Callable[[Neural], Neural]) -> "Model":
@@ -70,14 +71,8 @@ class Model:
     @property
     def companion_alone(self) -> "Model":
         """The model that has the companion for its only network."""
-        return replace(
-            self,
-            network=self.companion,
-            companion=None,
-            front_end=self.front_end.plain,
-            settings=self.settings.model_copy(update={"network": self.settings.network.for_companion}),
-            replay=self.replay and self.replay.narrowed(self.front_end.width),
-        )
+        settings = self.settings.model_copy(update={"network": self.settings.network.for_companion})
+        return replace(self, network=self.companion, companion=None, settings=settings)
 
     def corrector(self, *, one_wearer: bool = False) -> Corrector:
         sensors, wearers = self.settings.sensors, self.adaptation.get("subjects", ())
@@ -151,7 +146,9 @@ class Model:
         """The graph of continuous decoding."""
         frames = np.maximum(self.activity_frames, 1)
         log_prior = np.log(frames / frames.max())[self.inventory.activity_of_form]
-        return self.compiler.loop(self.decodable, self.bigram, self.stay, self.settings.decoding, log_prior)
+        return self.compiler.loop(
+            self.decodable, self.bigram, self.stay, self.settings.decoding, log_prior, self.pauses
+        )
 
     @cached_property
     def loop_beam(self) -> float:

@@ -14,6 +14,7 @@ from motionunits.features.extraction import Extracted
 from motionunits.features.frontend import FrontEnd
 from motionunits.features.settings import SensorSettings
 from motionunits.feet.remounts import foot_turns, read_mountings
+from motionunits.orientation.bands import band_shifts
 from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import Turns, report_turns
 from motionunits.orientation.loose import upright_frames
@@ -21,7 +22,7 @@ from motionunits.orientation.model import Orientation
 from motionunits.orientation.tilt import find_tilt
 from motionunits.orientation.windows import Windows, as_vectors, cut_windows, read_windows, turned
 from motionunits.signals.signal import Signal
-from motionunits.signals.turns import AS_TRAINED, Remount, Turn
+from motionunits.signals.turns import AS_TRAINED, Remount, Shift, Turn
 
 
 class Corrector:
@@ -39,7 +40,7 @@ class Corrector:
         dictionary: Dictionary,
         orientation: Orientation | None,
         settings: SensorSettings,
-        worn: tuple[Remount, ...] = (),
+        worn: tuple[Remount | Shift, ...] = (),
         worn_by: Collection[str] = (),
         *,
         one_wearer: bool = False,
@@ -57,10 +58,14 @@ class Corrector:
         return with_turns(corpus, self.turns(corpus, self._read_windows(corpus), quiet=quiet))
 
     def in_standard_frames(self, corpus: Corpus, *, quiet: bool = False) -> Corpus:
-        """The first step of ``corrected``: feet and loose sensors, whose own movement shows how they are worn."""
+        """The first step of ``corrected``: feet, loose sensors and bands, whose signals show how they are worn."""
         theirs = (name for name, recording in corpus.recordings.items() if recording.subject in self._worn_by)
         corpus = with_turns(corpus, dict.fromkeys(theirs, self.worn)) if self.worn else corpus
-        corpus = with_turns(corpus, upright_frames(corpus, self.front_end.spec)) if self._reorient else corpus
+        if self._reorient:
+            corpus = with_turns(corpus, upright_frames(corpus, self.front_end.spec))
+            corpus = with_turns(corpus, shifts := band_shifts(corpus, self.front_end.spec, self._pool_unnamed))
+            if not quiet:
+                report_turns(corpus, shifts)
         if self.foot is None:
             return corpus
         mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)

@@ -8,11 +8,11 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.corpus.wearers import by_subject, place_named
 from motionunits.errors import Problem
-from motionunits.signals.turns import Remount, Turn
+from motionunits.signals.turns import Correction
 
 log = logging.getLogger(__name__)
 
-Turns = Mapping[str, Sequence[Turn | Remount]]  # by recording, for those that have any
+Turns = Mapping[str, Sequence[Correction]]  # by recording, for those that have any
 TO_TURN_OFF = "--set sensors.reorient=false turns this off."
 
 

@@ -18,6 +18,7 @@ from motionunits.features.settings import SensorSettings
 from motionunits.features.survey import spread, with_units
 from motionunits.feet.learning import learn_foot
 from motionunits.orientation import margins
+from motionunits.orientation.bands import learn_bands
 from motionunits.orientation.evidence import Evidence
 from motionunits.orientation.findings import Turns, report_turns
 from motionunits.orientation.loose import is_loose, upright_frames
@@ -57,21 +58,23 @@ class _Wearer(NamedTuple):
 
 
 def learn_wearing(
-    corpus: Corpus, dictionary: Dictionary, spec: InputSpec, used: Collection[str], settings: SensorSettings, seed: int
+    corpus: Corpus, dictionary: Dictionary, spec: InputSpec, used: Sequence[str], settings: SensorSettings, seed: int
 ) -> tuple[InputSpec, Orientation | None, Corpus]:
     """Learn how the sensors that have a channel in ``used`` are worn, and log each correction.
 
-    Returns ``spec`` with any foot's frame and loose sensors, the orientation of the others, and the corpus corrected.
+    Returns ``spec`` with any foot, loose sensors and bands, the orientation of the others, and the corpus corrected.
     """
     spec, remounts = learn_foot(corpus, dictionary, spec, used, settings)
     corpus = with_turns(corpus, remounts)
     orientation, turns, loose = fit_orientation(corpus, spec, used, settings, seed)
-    report_turns(corpus, turns, "It differs from the rest, and is corrected for training")
+    bands, shifts = learn_bands(corpus, with_units(spec, corpus), used, seed) if settings.reorient else ((), {})
+    for found in (turns, shifts):
+        report_turns(corpus, found, "It differs from the rest, and is corrected for training")
     if loose:
         log.info(
             "The subjects wear it any way round, so the model will allow for that: %s.", listing(s.name for s in loose)
         )
-    spec = replace(spec, loose=loose)
+    spec, corpus = replace(spec, loose=loose, bands=bands), with_turns(corpus, shifts)
     return spec, orientation, with_turns(with_turns(corpus, upright_frames(corpus, spec)), turns)
 
 

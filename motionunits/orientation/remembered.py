@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Mapping
 
 from motionunits.corpus.corpus import Corpus
-from motionunits.signals.turns import MATRICES, Remount, Turn
+from motionunits.signals.turns import MATRICES, Correction, Remount, Shift, Turn
 
 
-def usual_corrections(corrected: Corpus, durations: Mapping[str, float]) -> tuple[Remount, ...]:
+def usual_corrections(corrected: Corpus, durations: Mapping[str, float]) -> tuple[Remount | Shift, ...]:
     """The corrections, in order, under which most of the time of one wearer's recordings was read."""
     if len(corrected.subjects) > 1:
         return ()
-    times: Counter[tuple[Turn | Remount, ...]] = Counter()
+    times: Counter[tuple[Correction, ...]] = Counter()
     for name, recording in corrected.recordings.items():
         times[recording.turns] += round(1000 * durations[name])
     ((turns, _),) = times.most_common(1)

@@ -1,4 +1,4 @@
-"""The 24 turns of a cube and their mirror images: the ways in which a sensor can be worn squarely but wrongly."""
+"""The corrections of a sensor that is worn in another way: a cube's 48 turns, any rotation, and a band's shifts."""
 
 from collections.abc import Sequence
 from itertools import permutations, product
@@ -68,6 +68,41 @@ class Remount(NamedTuple):
         mirrored = np.linalg.det(matrix) < 0
         words = "mirrored and tilted" if mirrored else f"tilted by about {round(angle_deg(matrix), -1):.0f}°"
         return f"{_named(self.sensor)} looks {words}"
+
+
+class Shift(NamedTuple):
+    """The correction of a band of electrodes: its ``channels`` are reversed if ``mirrored``, and then rolled."""
+
+    channels: tuple[str, ...]
+    steps: int
+    mirrored: bool
+
+    @property
+    def order(self) -> np.ndarray:
+        """For each place on the limb, the electrode that lies there."""
+        return np.roll(np.arange(len(self.channels))[:: -1 if self.mirrored else 1], self.steps)
+
+    def fits(self, channels: Sequence[str]) -> bool:
+        return 0 <= self.steps < len(self.channels) == len(set(self.channels) & set(channels)) >= 3
+
+    def apply(self, samples: np.ndarray, channels: Sequence[str]) -> None:
+        """Correct, in place, the band if it is among ``channels``."""
+        if set(self.channels) <= set(channels):
+            columns = np.array([channels.index(channel) for channel in self.channels])
+            samples[:, columns] = samples[:, columns[self.order]]
+
+    def __str__(self) -> str:
+        words = "mirrored, as on the other limb" if self.mirrored else "turned about the limb"
+        recorded = ", ".join(self.channels[at] for at in self.order)
+        return f"the band looks {words} ({self.channels[0]} to {self.channels[-1]} are recorded as {recorded})"
+
+
+Correction = Turn | Remount | Shift
+
+
+def mixed_channels(correction: Correction) -> list[tuple[str, ...]]:
+    """The groups within which a corrected channel is made from the others."""
+    return [correction.channels] if isinstance(correction, Shift) else [v.channels for v in correction.sensor.vectors]
 
 
 def angle_deg(rotation: np.ndarray) -> float:

@@ -34,7 +34,7 @@ def within_delay(given: Settings) -> Settings:
         "features.hop_s": min(given.features.hop_s, delay_s),
         "features.normalise": "global",
         "network.lookahead_s": min(_AHEAD * delay_s, given.network.context_s),
-        "network.companion": False,  # it doubles the flash that a device needs
+        "network.companion": False,  # it reads a second of the future, or else is a second late
     }
     stated, keys = Document(given.model_dump(mode="json", exclude_unset=True), "settings"), given_keys(given)
     return overridden(stated, {key: value for key, value in implied.items() if key not in keys}).validate(Settings)

@@ -22,14 +22,15 @@ def finish(
     change: str = "",
     calibrations: Mapping[Mode, Calibration] | None = None,
 ) -> Model:
-    """``data`` is what the model has just learned from. It adds to the successions, and gives missing ``durations``.
-    A network that was ``taught`` on batches with other shares gets the prior of the training frames.
+    """``data`` is what the model has just learned from. It adds to the successions and the pauses, and gives missing
+    ``durations``. A network that was ``taught`` on batches with other shares gets the prior of the training frames.
 
     ``validation`` is what held-out subjects showed of the model as it now is. After a ``change``, such as "adapted",
     what they showed before is dropped, and only new ``calibrations`` stand.
     """
     if data:
-        model = replace(model, successions=model.successions + data.successions())
+        pauses = data.pauses() + (0 if model.pauses is None else model.pauses)
+        model = replace(model, successions=model.successions + data.successions(), pauses=pauses)
         model = with_durations(model, data.aligned(model)) if durations else model
     if data or taught:
         prior = model.occupancy / model.occupancy.sum()

@@ -166,6 +166,7 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray, copied
         stay=np.append(model.stay, np.median(model.stay))[origin],
         occupancy=np.append(model.occupancy, 0)[origin],
         successions=successions,
+        pauses=None if model.pauses is None else np.pad(model.pauses, ((0, 0), (0, 1)))[:, kept],
         anchors=anchors,
         durations={name: cycle for name, cycle in model.durations.items() if name in unchanged},
         replay=_renumbered(model, dictionary, np.where(copied, -1, origin)),

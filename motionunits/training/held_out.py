@@ -15,13 +15,13 @@ from motionunits.decoding.live_search import live_paths
 from motionunits.decoding.tiers import TierReader
 from motionunits.dictionary.dictionary import Dictionary
 from motionunits.dictionary.spelling import is_spelt
+from motionunits.emissions.pair import mixed
 from motionunits.emissions.settings import NetworkSettings
 from motionunits.evaluation.objective import Tallies, tally
 from motionunits.evaluation.scoring import score_labels
 from motionunits.evaluation.splits import Fold, k_fold
 from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
-from motionunits.features.frames import Frames
 from motionunits.features.rows import Rows, slices_of
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.hmm.search import Path
@@ -67,7 +67,8 @@ class HeldOut:
         self.model, self.extracted, self.is_live = model, extracted, model.settings.delay_s is not None
         self.isolated = isolated and not self.is_live
         self.corpus = extracted.corpus
-        self._scores = Frames.of(model.emission.scores(frames) for frames in model.front_end.each(extracted))
+        scorers = (model.network or model.gmm, *([model.companion] if model.companion else []))
+        self._apart = [[each.scores(frames) for each in scorers] for frames in model.front_end.each(extracted)]
         self._wearers = {subject: self.corpus.select([subject]) for subject in self.corpus.subjects}
         self._examples: dict[bool, list[Example]] = {}
         self._tallies: dict[DecodingSettings, Tallies] = {}
@@ -75,21 +76,24 @@ class HeldOut:
     def decoded(self, weights: DecodingSettings, isolated: bool) -> Iterator[Decoded]:
         """Each stretch with its unscaled scores and its bouts."""
         decoder = Decoder(self.with_weights(weights))
-        for example, scores in self._stretches(isolated):
+        for example, scores in self._stretches(isolated, weights):
             yield Decoded(example, slices_of(scores), list(decoder.intervals(example, slices_of(scores))))
 
     def streamed(self, model: Model) -> Iterator[Streamed]:
         """Each stretch with its unscaled scores, and the states that a stream decides. See ``with_weights``."""
-        return (Streamed(example, scores, *live_paths(model, scores)) for example, scores in self._stretches(False))
+        stretches = self._stretches(False, model.settings.decoding)
+        return (Streamed(example, scores, *live_paths(model, scores)) for example, scores in stretches)
 
     def with_weights(self, weights: DecodingSettings) -> Model:
         settings = self.model.settings.model_copy(update={"decoding": weights})
         return self.model if settings == self.model.settings else replace(self.model, settings=settings)
 
-    def _stretches(self, isolated: bool) -> Iterator[tuple[Example, np.ndarray]]:
+    def _stretches(self, isolated: bool, weights: DecodingSettings) -> Iterator[tuple[Example, np.ndarray]]:
         if isolated not in self._examples:
             self._examples[isolated] = examples_to_decode(self.model, self.extracted, isolated, [])
-        return ((each, self._scores[each.sequence][each.start : each.stop]) for each in self._examples[isolated])
+        for example in self._examples[isolated]:
+            first, *others = (scores[example.start : example.stop] for scores in self._apart[example.sequence])
+            yield example, mixed(first, others[0], weights.companion_share) if others else first
 
     def hypothesis(self, weights: DecodingSettings) -> list[Interval]:
         if not self.is_live:

@@ -1,4 +1,4 @@
-"""Training a model's network from nothing, and the dense companion of a ``tcn``."""
+"""Training a model's network from nothing, and the companion of a ``tcn``."""
 
 from dataclasses import replace
 
@@ -11,14 +11,14 @@ from motionunits.emissions.neural import Neural, run_numbers
 from motionunits.emissions.sampler import Batch, Draw
 from motionunits.emissions.settings import TCN
 from motionunits.emissions.trainer import Lesson, Trainer, cross_entropy
-from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
 from motionunits.features.frontend import FrontEnd
+from motionunits.features.spectrum import designed
 from motionunits.features.waveform import POINTS, Waveform, WaveformSpec
 from motionunits.model.model import Model
-from motionunits.model.settings import SHORT_CONTEXT, changed
 from motionunits.orientation.sensors import upright_sensors
 from motionunits.training.augmentation import Chunks
+from motionunits.training.discriminant import discriminant
 from motionunits.training.finish import finish
 from motionunits.training.replay import remembered
 
@@ -27,26 +27,28 @@ _UPRIGHT_ALONE = 0.2  # the share of runs in which a temporal network must do wi
 
 
 def trained(model: Model, aligned: AlignedFrames, extracted: Extracted) -> Model:
-    settings, front_end, companion = model.settings.network, model.front_end, None
-    if settings.backbone == TCN and settings.companion and not front_end.spec.loose:  # it has no upright channels
-        dense = model.settings.model_copy(update={"network": settings.for_companion})
-        if evidence_of_sessions(extracted.corpus, extracted.durations.__getitem__) is None:
-            context = {"network.context_s": min(settings.context_s, SHORT_CONTEXT["network.context_s"])}
-            dense = changed(dense, SHORT_CONTEXT | context)  # the search over a clip already hears all of it
-        companion, _ = _taught(replace(model, settings=dense), aligned, extracted)
+    settings, front_end = model.settings.network, model.front_end
+    # The companion reads each axis as it is, which tells nothing of a loose sensor.
+    has_companion = settings.backbone == TCN and settings.companion and not front_end.spec.loose
     if settings.is_temporal:
-        extractor, sensors = front_end.extractor, upright_sensors(extracted, model.settings.sensors)
-        spec = WaveformSpec(points=min(POINTS, extractor.hop), sensors=sensors)
-        waveform = Waveform(spec, extractor.channels, extractor.rate_hz, extractor.hop)
-        model = replace(model, front_end=front_end.with_waveform(waveform, extracted))
+        shape = front_end.extractor.channels, front_end.extractor.rate_hz, front_end.extractor.hop
+        spec = WaveformSpec(
+            points=min(POINTS, front_end.extractor.hop),
+            sensors=upright_sensors(extracted, model.settings.sensors),
+            spectrum=designed(extracted.some_samples(), *shape) if has_companion else None,
+        )
+        model = replace(model, front_end=front_end.with_waveform(Waveform(spec, *shape), extracted))
     network, chunks = _taught(model, aligned, extracted)
+    if has_companion and settings.replay_s:  # the replay has the spectrum too
+        chunks = Chunks(aligned, extracted, model.front_end.unpinned(), network, model.settings)
+    companion = discriminant(model, aligned, extracted) if has_companion else None
     model = replace(model, network=network, companion=companion, replay=remembered(chunks, settings.replay_s))
     return finish(model, taught=True, change="given a network")
 
 
 def _taught(model: Model, aligned: AlignedFrames, extracted: Extracted) -> tuple[Neural, Chunks]:
     """The batches have rare activities more often than they occur, so their states are counted for the prior."""
-    settings, front_end, states = model.settings.network, model.front_end, model.inventory.size
+    settings, front_end, states = model.settings.network, model.front_end.without_spectrum, model.inventory.size
     trainer, is_tcn = Trainer(settings, model.settings.seed), settings.backbone == TCN
     if is_tcn:
         settings = settings.model_copy(update={"generator": (), "classifier": ()})

@@ -142,6 +142,19 @@ class TrainingSet:
                 counts[before + 1, after] += 1
         return counts
 
+    def pauses(self) -> np.ndarray:
+        """As ``Model.pauses``. A recording's start and end count as pauses, since they do not show what lies beyond."""
+        dictionary, corpus = self.compiler.inventory.dictionary, self.extracted.corpus
+        number = {name: i for i, name in enumerate(dictionary.activities)}
+        counts = np.zeros((3, len(number)))
+        for name in corpus.recordings:
+            timed = [segment for segment in corpus.segments_of(name) if segment.start_s is not None]
+            starts, ends = np.array([(segment.start_s, segment.end_s) for segment in timed], float).reshape(-1, 2).T
+            is_pause = [True, *(starts[1:] - ends[:-1] > self.compiler.hop_s), True]
+            for at, segment in enumerate(timed):
+                counts[:, number[dictionary.activity_of(segment.label)]] += (True, is_pause[at], is_pause[at + 1])
+        return counts
+
     def aligned(self, model: Model) -> AlignedFrames:
         """The state of each labelled frame, by the model's mixtures and the corpus's reference phases."""
         trainer, corpus = self.trainer(model.settings.gmm), self.extracted.corpus

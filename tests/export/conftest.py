@@ -65,7 +65,6 @@ def trained(changes, channels=legs.CHANNELS):
     settings = {key: world.SETTINGS[key] for key in ("search", "augmentation", "gmm", "decoding")}
     settings |= {"features": {"window_s": 0.12, "hop_s": 0.05}}
     settings |= {"network": {"backbone": "tcn", "steps": 40, "channels": 12, "context_s": 1}}
-    settings["network"] |= {"generator": [24], "classifier": [16]}  # of the companion
     return train(worn(world.World().sessions(takes=1), channels), world.dictionary(), settings=settings | changes)
 
 
@@ -79,6 +78,10 @@ def with_ensemble(model):
     for layer in (*heads[0], *heads[1]):
         layer.weight[:] *= 2  # or the scores hardly follow the frames
     return Recognizer(replace(model._model, network=replace(network, generator=generator, heads=heads)))
+
+
+def without_companion(model):
+    return Recognizer(replace(model, companion=None, replay=None, front_end=model.front_end.without_spectrum))
 
 
 def with_moved_companion(model, move):
@@ -112,7 +115,7 @@ def temporal():
         "no gyroscope": lambda: trained({}, legs.CHANNELS[:3]),
         "no sensor": lambda: trained({}, world.CHANNELS),
         "ensemble": lambda: with_ensemble(of_kind()[0]),
-        "alone": lambda: Recognizer(replace(of_kind()[0]._model, companion=None)),
+        "alone": lambda: without_companion(of_kind()[0]._model),
         "early companion": lambda: with_moved_companion(of_kind()[0], lambda at: at if at < 0 else at // 2),
         "late companion": lambda: with_moved_companion(of_kind()[0], lambda at: at + 3),
         "random companion": lambda: with_random_companion(of_kind()[0]),

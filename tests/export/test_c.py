@@ -21,6 +21,7 @@ from motionunits.features.extractor import Extractor
 from motionunits.features.frontend import Normaliser, Projection
 from motionunits.features.functions import BUILT_IN
 from motionunits.features.settings import FeatureSettings
+from motionunits.features.spectrum import designed
 from motionunits.features.waveform import Waveform, WaveformSpec
 from motionunits.model.validation import Calibration, Validation
 
@@ -36,7 +37,7 @@ void mu_mend(const mu_watch *watch, float columns[MU_COLUMNS]) { (void)watch, (v
 void mu_mark(mu_watch *watch, bool is_final, mu_decision *decision) { (void)watch, (void)is_final, (void)decision; }
 static void write_steps(void)
 {
-    static float frame[MU_FULL_WIDTH];
+    static float frame[MU_WIDTH + MU_WAVE_COLUMNS];
     mu_decision decision;
     while (mu_final(&s, &decision)) {
         const int32_t newest = (s.stage_rings[0].oldest + MU_FRAME_ROWS - 1) % MU_FRAME_ROWS;
@@ -348,10 +349,12 @@ def in_other_units(model, samples, gain, zero):
     old, samples = model._model.front_end, (zero + gain * samples).astype(np.float32)
     (sensor,), extractor = old.waveform.spec.sensors, old.extractor
     sensor = sensor._replace(vectors=tuple(vector._replace(zero=(zero,) * 3) for vector in sensor.vectors))
-    waveform = Waveform(WaveformSpec(points=2, sensors=(sensor,)), extractor.channels, 100, extractor.hop)
+    shape = extractor.channels, 100, extractor.hop
+    waveform = Waveform(WaveformSpec(points=2, sensors=(sensor,), spectrum=designed([samples], *shape)), *shape)
     columns = np.hstack([extractor(samples), waveform(samples)]).astype(float)
     normaliser = Normaliser(*(numbers.astype(np.float32) for numbers in (columns.mean(axis=0), columns.std(axis=0))))
-    return changed(model, network=None, front_end=replace(old, waveform=waveform, normaliser=normaliser)), samples
+    front_end = replace(old, waveform=waveform, normaliser=normaliser)
+    return changed(model, network=None, companion=None, front_end=front_end), samples
 
 
 @pytest.mark.parametrize(("gain", "zero"), [(1, 0), (100, 2.0**15), (3e4, 2.0**23), (1e-9, 0), (1e25, 0)])
@@ -363,7 +366,7 @@ def test_the_waveform_has_pythons_values_in_any_units(gain, zero, temporal, devi
 
 def test_running_means_survive_a_wild_sample_a_dead_sensor_and_a_slow_drift(temporal, device, tmp_path):
     model, moving = temporal()
-    model = changed(model, network=None)
+    model = changed(model, network=None, companion=None)
     drifting = np.outer(1 + np.linspace(0, 1e-3, 40_000), [0.1, 0.2, 9.8, 0, 0, 0])  # by steps that a float would lose
     wild = np.array([[1e30, -1e30, 1e30, -1e37, 1e37, 1e36]])
     width = model._model.front_end.width
@@ -418,7 +421,7 @@ def test_names_stay_text(device, agree, tmp_path):
 def test_a_cortex_m4_decides_as_the_host_does_in_the_memory_reported(kind, int8, emulator, noisy, temporal, tmp_path):
     model, samples = (noisy[0], noisy[1][:, [0, 1, 3]]) if kind in ("dense", "mixtures") else temporal(kind)
     if kind == "mixtures":
-        model = changed(model, network=None)
+        model = changed(model, network=None, companion=None)
     needs = json.loads((build(emulator, model, tmp_path, "", int8=int8) / "footprint.json").read_text())
     flash_bytes, _ = emulator.build_firmware(tmp_path, 128 * 1024, 32 * 1024)
     labels, counts = emulator.under_qemu(tmp_path, samples)

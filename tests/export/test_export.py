@@ -11,6 +11,7 @@ import onnxruntime
 import pytest
 import torch
 import world
+from filterbank import band_powers
 
 from motionunits import Corpus, Dictionary, InputError, Recognizer, Recording, Signal, export, plugins, train
 from motionunits.emissions.designs import random_neural
@@ -91,7 +92,7 @@ def test_onnx_scores_any_network_as_we_do(backbone, members):
         if "/" in name:
             array += rng.uniform(0 if "norm" in name else -1, 1, array.shape)
     network = network.select(np.array([4, 0, -1, 1, 2, 3]))
-    model = onnx_model([Scorer(network, 3)])
+    model = onnx_model([Scorer(network, 3)], 3)
     onnx.checker.check_model(model, full_check=True)
     runtime = onnxruntime.InferenceSession(model.SerializeToString())
     for length in (1, 3, 50):
@@ -173,12 +174,13 @@ def upright_channels(samples, sensor, facts):
     return {f"{sensor['name']}/{name}": wave[:, 0] for name, wave in waves.items()}
 
 
-@pytest.mark.parametrize("kind", ["plain", "lda", "no gyroscope"])
+@pytest.mark.parametrize("kind", ["plain", "lda", "no gyroscope", "alone"])
 def test_the_json_alone_rebuilds_the_waveform(kind, temporal):
     model, samples = temporal(kind)
     facts = json.loads(json.dumps(export.describe(model)))
     front_end, waveform = facts["front_end"], facts["front_end"]["waveform"]
-    assert facts["motionunits_export"] == 2 and len(front_end["normaliser"]["mean"]) == len(front_end["features"])
+    assert facts["motionunits_export"] == (2 if kind == "alone" else 4)
+    assert len(front_end["normaliser"]["mean"]) == len(front_end["features"])
     hop, (sensor,) = waveform["edges"][-1], waveform["sensors"]
     padded = np.pad(samples.astype(float), [(0, -len(samples) % hop), (0, 0)], "edge")
     waves = dict(zip(front_end["channels"], padded.T, strict=True)) | upright_channels(padded, sensor, facts)
@@ -187,6 +189,8 @@ def test_the_json_alone_rebuilds_the_waveform(kind, temporal):
         for name in waveform["waves"]:
             means = waves[name].reshape(-1, hop)[:, low:high].mean(axis=1)
             columns.append(np.arcsinh(waveform["push_gain"] * means) if name.endswith("/push") else means)
+    if spectrum := waveform.get("spectrum"):
+        columns += list(band_powers(padded, front_end["rate_hz"], hop, **spectrum).T)
     scaled = (np.transpose(columns) - waveform["normaliser"]["mean"]) / waveform["normaliser"]["scale"]
     limit, frames = front_end["normaliser"]["limit"], export.frames(model, corpus_of(model, samples))["r"]
     assert frames[:, -len(waveform["columns"]) :] == pytest.approx(scaled.clip(-limit, limit), abs=1e-3)

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from motionunits import Recognizer, export
-from motionunits.signals.turns import Remount
+from motionunits.signals.turns import Remount, Shift
 
 TILT = Rotation.from_rotvec([1.0, -2.0, 0.5]).as_matrix()
 MIRROR = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, 1]])
@@ -44,4 +44,18 @@ def test_the_description_says_how_to_correct_it(wearer, temporal):
         columns = [facts["front_end"]["channels"].index(name) for name in step["channels"]]
         turned[:, columns] = [step["matrix"] @ (x - step["zero"]) + step["zero"] for x in turned[:, columns]]
     assert turned == pytest.approx(samples, abs=1e-4)
-    assert facts["motionunits_export"] == 3 and "worn" not in export.describe(temporal()[0])["front_end"]
+    assert "worn" not in export.describe(temporal()[0])["front_end"]
+    alone = Recognizer(replace(temporal("alone")[0]._model, worn=model._model.worn))
+    assert export.describe(alone)["motionunits_export"] == 3
+
+
+@pytest.mark.parametrize(("steps", "mirrored"), [(0, True), (2, False), (5, True)])
+def test_the_description_puts_a_band_in_order(steps, mirrored, temporal):
+    model, samples = temporal()
+    channels = model._model.front_end.extractor.channels
+    facts = export.describe(Recognizer(replace(model._model, worn=(Shift(channels, steps, mirrored),))))
+    corrected = samples[:5].copy()
+    for step in facts["front_end"]["worn"]:
+        columns = list(map(channels.index, step["channels"]))
+        corrected[:, columns] = corrected[:, columns] @ np.transpose(step["matrix"])
+    np.testing.assert_array_equal(corrected, np.roll(samples[:5, :: -1 if mirrored else 1], steps, axis=1))

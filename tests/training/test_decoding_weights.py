@@ -40,5 +40,7 @@ def test_a_weak_activity_lowers_the_penalty_unless_that_clearly_loses(right, rig
         counts[:2] = [[900, right if weights.insertion_penalty == 20 else right_if_lower], [1000, 100], [1000, 100]]
         return dict.fromkeys("abc", counts)
 
-    found = decoding_weights.lenient_weights([SimpleNamespace(tallies=tallies)], DecodingSettings(insertion_penalty=20))
-    assert found.insertion_penalty == penalty
+    model = SimpleNamespace(companion=object(), dictionary=world.dictionary())
+    fold = SimpleNamespace(tallies=tallies, model=model, isolated=False)
+    found = decoding_weights.lenient_weights([fold], DecodingSettings(insertion_penalty=20))
+    assert found.insertion_penalty == penalty and found.companion_share == (0.5 if right < 50 else 0.15)

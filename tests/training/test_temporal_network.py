@@ -81,11 +81,12 @@ def test_a_tilt_that_no_quarter_turn_mends_costs_little(model, axis):
     assert accuracy(model.with_settings({"sensors.reorient": False}), tilted) > 0.9
 
 
-def test_the_companion_has_half_of_the_say_and_can_be_left_out(model, source):
+def test_the_companion_has_its_share_of_the_say_and_can_be_left_out(model, source):
     frames = export.frames(model, wrists.sessions(["new"], 1))["new"]
-    parts, width = model._model, model.describe()["features"]
-    apart = parts.network.scores(frames), parts.companion.scores(frames[:, :width].copy())
-    np.testing.assert_allclose(parts.emission.scores(frames), np.mean(apart, axis=0), atol=1e-5)
+    parts = model.with_settings({"decoding.companion_share": 0.25})._model
+    unheard = len(parts.front_end.waveform.spectrum.names)
+    apart = parts.network.scores(frames[:, :-unheard].copy()), parts.companion.scores(frames)
+    np.testing.assert_allclose(parts.emission.scores(frames), np.average(apart, 0, [3, 1]), atol=1e-4)
     assert accuracy(Recognizer(parts.companion_alone), wrists.sessions(["new"], 1)) > 0.9
     assert trained(source, **{"network.companion": False, "network.steps": 2})._model.companion is None
 

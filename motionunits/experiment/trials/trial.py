@@ -26,7 +26,7 @@ from motionunits.files.output import write_text
 from motionunits.model.model import Model
 from motionunits.model.settings import changed
 from motionunits.signals.signal import Signal
-from motionunits.signals.turns import Turn
+from motionunits.signals.turns import Shift, Turn
 from motionunits.training.cache import MODEL, Cache, Format, key, key_of
 from motionunits.training.fit import Stages
 
@@ -179,7 +179,7 @@ class Trial:
             "seconds": round(sum(map(self.cache.seconds, names)), 1),
             "labelled_share": sum(shares) / len(shares) if shares else None,
             "chosen": self.stages.validation.chosen,
-            "turned": [name for name in self.test.recordings if any(isinstance(t, Turn) for t in turned[name].turns)],
+            "turned": [n for n in self.test.recordings if any(isinstance(t, Turn | Shift) for t in turned[n].turns)],
             "adaptation": adapted,
         }
 

@@ -16,7 +16,7 @@ from motionunits.export.c.cycles import add_cycles
 from motionunits.export.c.front_end import Cost
 from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of, string, unsigned
 from motionunits.export.c.stages import add_stages, stages_of
-from motionunits.export.c.waveform import UPRIGHT_FLOATS
+from motionunits.export.c.waveform import state_floats
 from motionunits.export.plugged_in import module_problems
 from motionunits.export.scorers import scorers_of
 from motionunits.export.worn import corrections_of
@@ -27,7 +27,7 @@ from motionunits.signals.timing.resampling import longest_step
 
 _CODE_BYTES = 6500  # with libm's part, on a Cortex-M4 at -O2
 _AUTOREGRESSION_BYTES = 4000  # more, with the other families and arithmetic in double precision
-_WAVEFORM_BYTES, _UPRIGHT_BYTES, _STAGES_BYTES = 500, 1500, 700  # more, for each of those parts
+_WAVEFORM_BYTES, _UPRIGHT_BYTES, _SPECTRUM_BYTES, _STAGES_BYTES = 500, 1500, 400, 700  # more, for each of those parts
 _NETWORKS_BYTES = 300  # more, to run several networks in turn
 _COUNTER_BYTES = 84  # the fields of mu_stream before its arrays
 _MOST_RAM_BYTES = 2**28
@@ -42,7 +42,9 @@ def generate(model: Model, lag_s: Lag, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
     files, footprint = _generated(model, lag_s, int8)
     if len(scorers_of(model)) > 1:
-        alone = _generated(replace(model, companion=None), lag_s, int8).footprint
+        alone = _generated(
+            replace(model, companion=None, front_end=model.front_end.without_spectrum), lag_s, int8
+        ).footprint
         sizes = {key: alone[key] for key in ("flash_bytes", "ram_bytes", "operations_per_step")}
         footprint["without_companion"] = {"train_with": "network.companion=false", **sizes}
     return Generated(files, footprint)
@@ -174,7 +176,7 @@ def _state_floats(model: Model) -> int:
     extractor, projection, waveform = model.front_end.extractor, model.front_end.projection, model.front_end.waveform
     samples = (extractor.hop + sum(extractor.margin)) * len(extractor.channels)
     rows = front_end.ring(projection.offsets.tolist() if projection else [0])[0]
-    means = UPRIGHT_FLOATS * len(waveform.columns) if waveform else 0
+    means = state_floats(waveform) if waveform else 0
     scores = model.gmm.states * len(model.emission.chains)
     return samples + rows * len(model.front_end.normaliser.mean) + means + scores + model.loop.graph.nodes
 
@@ -188,6 +190,7 @@ def _code_bytes(model: Model) -> int:
         + _AUTOREGRESSION_BYTES * any(feature.name == "ar6" for group in groups for feature in group.features)
         + _WAVEFORM_BYTES * bool(waveform)
         + _UPRIGHT_BYTES * bool(waveform and waveform.columns)
+        + _SPECTRUM_BYTES * bool(waveform and waveform.spectrum)
         + _STAGES_BYTES * (sum(map(len, chains)) > 1)
         + _NETWORKS_BYTES * (len(chains) > 1)
     )

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from motionunits.export.c.front_end import ring
-from motionunits.export.c.source import POINTER_BYTES, Source, braces, size_of
+from motionunits.export.c.source import POINTER_BYTES, Source, braces, real, size_of
 from motionunits.export.scorers import Scorer
 
 _STEP_CELLS = 2  # a packed row ends with its step, which is a float
@@ -58,7 +58,11 @@ def add_stages(source: Source, chains: Sequence[Sequence[Stage]], scorers: Seque
         first_stage, network = len(stages), scorer and scorer.network
         stages += [stage._replace(first_layer=layers + stage.first_layer) for stage in chain]
         layers += sum(map(len, (network.generator, *network.heads))) if network else 0
-        networks.append(braces(first_stage, len(stages), layers, network.members if network else 0))
+        networks.append(
+            braces(
+                first_stage, len(stages), layers, network.members if network else 0, real(scorer.share if scorer else 1)
+            )
+        )
     source.define(networks=len(networks), network_rows=braces(*networks))
     source.header.append(f"typedef {kind} mu_cell;")
     for number, stage in enumerate(stages):
@@ -66,7 +70,8 @@ def add_stages(source: Source, chains: Sequence[Sequence[Stage]], scorers: Seque
         rows, ahead = rows + stage.wait, ahead + stage.wait
         row_cells = stage.columns + is_packed * _STEP_CELLS
         if number == 0:
-            source.define(frame_rows=rows, frames_ahead=ahead, frame_cells=row_cells, context=len(taps))
+            source.define(frame_rows=rows, frames_ahead=ahead, frame_columns=stage.columns, frame_cells=row_cells)
+            source.define(context=len(taps))
             source.numbers("int32_t", "mu_context_rows", taps)
         else:
             shape = braces(rows, row_cells * size_of(kind), 1, ahead)

@@ -69,4 +69,5 @@ def column_sensors(sensors: Sequence[tuple[str, ...]], extractor: Extractor, wav
             waves += [(acc, acc)] * len(upright.OF_ACCELERATION)
             waves += [(acc, sensor) for sensor in gyro for _ in upright.OF_ROTATION]
         pairs += waves * waveform.spec.points
+        pairs += waves[: len(of_channel)] * (len(waveform.spectrum.tangents) if waveform.spectrum else 0)
     return np.array(pairs)

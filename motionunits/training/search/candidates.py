@@ -79,22 +79,26 @@ def states_for_gestures(
 
     Units that run into one another, like letters, each get states by their own length: nothing else tells the decoder
     how many units a stretch holds. Clips of one gesture get one number, and only for a temporal network. The states
-    are what that is taught, and with more of them it must learn the whole course of the movement.
+    are what that is taught, and with more of them it must learn the whole course of the movement. The companion hears
+    only a mean over time, and so begins with no say.
     """
+    without_companion = {"decoding.companion_share": 0.0} if emission == "nn" and settings.network.is_temporal else {}
     if frames := connected_unit_frames(extracted, dictionary):
         choices = (
             {unit: min(max(int(length / each), 1), _MOST_CONNECTED_STATES) for unit, length in frames.items()}
             for each in _STATE_FRAMES * _FEWER ** np.arange(_MOST_TRIES)
         )
         if is_spelt(dictionary) or median(frames.values()) <= _MOST_CONNECTED_STATES * _STATE_FRAMES:
-            return {"states": by_unit} if (by_unit := _first_fitting(extracted, dictionary, settings, choices)) else {}
+            by_unit = _first_fitting(extracted, dictionary, settings, choices)
+            return {"states": by_unit} | without_companion if by_unit else {}
     in_sessions = evidence_of_sessions(extracted.corpus, extracted.durations.__getitem__)
     if in_sessions or emission != "nn" or not settings.network.is_temporal:
         return {}
     forms = [form for form in dictionary.forms if form.activity in usual_s]
     unit_s = median(math.inf if form.cyclic else usual_s[form.activity] / len(form.slots) for form in forms)
     wanted = min(_MOST_STATES, int(unit_s / extracted.extractor.hop_s / _STATE_FRAMES)) if unit_s < _BRIEF_S else 1
-    return {"states": states} if (states := _most_states(extracted, dictionary, settings, wanted)) > 1 else {}
+    states = _most_states(extracted, dictionary, settings, wanted)
+    return {"states": states} | without_companion if states > 1 else {}
 
 
 def _most_states(extracted: Extracted, dictionary: Dictionary, settings: Settings, wanted: int) -> int:

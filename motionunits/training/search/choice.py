@@ -94,15 +94,17 @@ class _Search:
             except InputError as error:
                 self._note_failure(candidate, error)
         folds = self.trials.all_held_out(self.settings, self.emission)
+        before, fixed = self.settings.decoding, {key.removeprefix("decoding.") for key in self.given}
+        # A stream's penalty also steadies it, so only whole sessions can afford to be lenient.
+        are_whole_sessions = not self.trials.isolated and self.settings.delay_s is None
         if not self.trials.isolated:
             log.info("Choosing the decoding weights.")
-            before, fixed = self.settings.decoding, {key.removeprefix("decoding.") for key in self.given}
-            # A stream's penalty also steadies it, so only whole recordings can afford to be lenient.
-            best = (lenient_weights if self.settings.delay_s is None else best_weights)(folds, before, fixed)
-            if self.emission == "nn" and self.settings.delay_s is None and "boundary_reach_s" not in fixed:
+        if not self.trials.isolated or self.settings.delay_s is None:
+            best = (lenient_weights if are_whole_sessions else best_weights)(folds, before, fixed)
+            if are_whole_sessions and self.emission == "nn" and "boundary_reach_s" not in fixed:
                 best = with_placed_boundaries(folds, best)
             self._take({f"decoding.{name}": value for name, value in best if value != getattr(before, name)})
-        elif self.settings.delay_s is not None:
+        else:
             self.notes.append("No clip has a change of activity, so the weights of a stream were not tuned on one.")
         found = measured(folds, self.settings.decoding, usual_s)
         return found.model_copy(update={"chosen": self.chosen, "notes": (*self.notes, *found.notes)})

@@ -1,4 +1,4 @@
-"""Choosing the weights of continuous decoding."""
+"""Choosing the weights of decoding."""
 
 import logging
 from collections import defaultdict
@@ -23,12 +23,14 @@ log = logging.getLogger(__name__)
 
 # A low acoustic scale would smooth too, but it lets the transitions favour activities of one state over cycles.
 GRID = {
+    "companion_share": (0.0, 0.15, 0.3, 0.5),
     "insertion_penalty": (0.0, 2.0, 5.0, 10.0, 20.0, 40.0, 80.0, 160.0, 320.0),
     "prior_scale": (0.0, 0.15, 0.3, 0.6, 1.0),
     "bigram_scale": (0.0, 1.0, 4.0, 10.0, 20.0),
     "filler_bias": (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0),
     "acoustic_scale": (0.1, 0.25, 0.5, 1.0),
     "filler_penalty": (0.0, 10.0, 40.0),
+    "pause_scale": (0.0, 10.0, 30.0),
 }
 # A stream's penalty acts through its hysteresis, where small steps matter.
 LIVE_GRID = GRID | {
@@ -36,6 +38,7 @@ LIVE_GRID = GRID | {
     "bigram_scale": (0.0, 1.0, 4.0, 10.0),
     "acoustic_scale": (0.25, 0.5, 1.0, 2.0),
     "filler_penalty": (0.0, 2.0, 5.0, 10.0, 20.0),
+    "pause_scale": (0.0,),  # a stream cannot wait to see whether a pause follows
     "hysteresis": (0.0, 0.4, 0.7),
     "forgetting_per_s": (0.0, 2.0, 5.0, 10.0, 30.0),
 }
@@ -57,6 +60,7 @@ _FEWEST_TRIALS = 2
 _NATS_PER_FRAME = 0.25
 _NATS_WITH_FILLER = 0.55
 _WITH_FILLER = {"decoding.bigram_scale": 4.0, "decoding.prior_scale": 0.3}
+_RARE_PAUSE = 3.0  # nats: a pause where twenty bouts had none then costs as much as one more bout
 
 
 def lengths_s(corpus: Corpus, durations: Mapping[str, float], dictionary: Dictionary, share: float) -> dict[str, float]:
@@ -73,9 +77,9 @@ def first_weights(short_s: Mapping[str, float], hop_s: float, filler: bool) -> d
     """Settings from the labels alone: the longer the shortest activity, the more a new bout must show."""
     wanted = (_NATS_WITH_FILLER if filler else _NATS_PER_FRAME) * min(short_s.values()) / hop_s
     _, least, *_, most = GRID["insertion_penalty"]
-    return {"decoding.insertion_penalty": min(max(least, float(round(wanted))), most)} | (
-        _WITH_FILLER if filler else {}
-    )
+    penalty = min(max(least, float(round(wanted))), most)
+    with_filler = _WITH_FILLER | {"decoding.pause_scale": float(round(penalty / _RARE_PAUSE))}
+    return {"decoding.insertion_penalty": penalty} | (with_filler if filler else {})
 
 
 def first_live_weights(short_s: Mapping[str, float], hop_s: float, temporal: bool) -> dict[str, float]:
@@ -102,9 +106,10 @@ def tuned(model: Model, reference: Corpus) -> Model:
 
 def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
     """Change one weight at a time, first over its whole range and then by one step. A large graph gets fewer trials."""
-    has_filler = folds[0].model.dictionary.filler and start.filler
     grid = LIVE_GRID if folds[0].is_live else GRID
-    names = [name for name in grid if name not in fixed and (has_filler or not name.startswith("filler"))]
+    names = [name for name in grid if name not in fixed and _acts(name, folds[0], start)]
+    if not names:
+        return start
     frames = sum(len(fold.extracted.raw[name]) for fold in folds for name in fold.corpus.recordings)
     work = len(folds[0].model.loop.graph.source) * (frames + _BUILDING * len(folds))
     trials = max(_FEWEST_TRIALS, int(_MOST_WORK / work))
@@ -124,21 +129,37 @@ def best_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Colle
     return best
 
 
+def _acts(weight: str, fold: HeldOut, start: DecodingSettings) -> bool:
+    if weight == "companion_share":
+        return fold.model.companion is not None
+    has_filler = bool(fold.model.dictionary.filler and start.filler)
+    return not fold.isolated and (has_filler or not weight.startswith(("filler", "pause")))
+
+
 def lenient_weights(folds: Sequence[HeldOut], start: DecodingSettings, fixed: Collection[str] = ()) -> DecodingSettings:
     """``best_weights``, unless an activity is found poorly at the ``start``.
 
     Its evidence is then weak, and a new wearer's may be weaker still. Weights that rid a few subjects of false alarms
-    would give it up, so none of those is searched, and the penalty is lowered unless that is a clear loss.
+    would give it up, so none of those is searched. Such an activity usually has too few examples for the network, so
+    the companion gets more say. Then the penalty is lowered. Neither is done if it is a clear loss.
     """
     if (f1 := weakest_f1(tallies(folds, start))) >= _WEAK_F1:
         return best_weights(folds, start, fixed)
-    best = best_weights(folds, start, {*fixed, "insertion_penalty", "prior_scale", "acoustic_scale"})
-    lower = best.model_copy(update={"insertion_penalty": round(best.insertion_penalty * max(f1, _LEAST_PART), 1)})
-    keeps = "insertion_penalty" in fixed or is_clear_gain(tallies(folds, best), tallies(folds, lower), LEAST_GAIN)
-    return best if keeps else lower
+    best = best_weights(folds, start, {*fixed, "companion_share", "insertion_penalty", "prior_scale", "acoustic_scale"})
+    penalty = round(best.insertion_penalty * max(f1, _LEAST_PART), 1)
+    for name, value in (("companion_share", GRID["companion_share"][-1]), ("insertion_penalty", penalty)):
+        if name not in fixed and _acts(name, folds[0], start):
+            best = _unless_worse(folds, best, {name: value})
+    return best
 
 
 def with_placed_boundaries(folds: Sequence[HeldOut], weights: DecodingSettings) -> DecodingSettings:
     """Boundaries are placed by the network, unless that is a clear loss. F1 is too blunt to show what it gains."""
-    placed = weights.model_copy(update={"boundary_reach_s": _BOUNDARY_REACH_S})
-    return weights if is_clear_gain(tallies(folds, weights), tallies(folds, placed), LEAST_GAIN) else placed
+    return _unless_worse(folds, weights, {"boundary_reach_s": _BOUNDARY_REACH_S})
+
+
+def _unless_worse(
+    folds: Sequence[HeldOut], weights: DecodingSettings, changes: Mapping[str, float]
+) -> DecodingSettings:
+    tried = weights.model_copy(update=changes)
+    return weights if is_clear_gain(tallies(folds, weights), tallies(folds, tried), LEAST_GAIN) else tried

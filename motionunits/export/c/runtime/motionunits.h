@@ -70,6 +70,17 @@ typedef struct {
     float swing_unit;
 } mu_upright;
 
+/* A state-variable filter. Its low-pass follows gravity in steps that may be too small for a float. */
+typedef struct {
+    float band;
+    mu_running_mean low;
+} mu_filter;
+
+typedef struct {
+    mu_filter filters[2];
+    float power;
+} mu_band;
+
 /* A fifth of a second of one channel. */
 typedef struct {
     float low, high, at_low, at_high, steps, path, squares;
@@ -108,11 +119,15 @@ typedef struct {
 #if MU_SENSORS
     mu_upright upright[MU_SENSORS];
 #endif
+#if MU_BANDS
+    float band_hops;
+    mu_band bands[MU_BANDS * MU_CHANNELS];
+#endif
 #if MU_COURSES
     mu_cycles cycles;
 #endif
     float samples[MU_SAMPLE_ROWS * MU_CHANNELS];
-    float features[MU_FEATURE_ROWS * (MU_FEATURES + MU_POINTS * MU_WAVES)];
+    float features[MU_FEATURE_ROWS * (MU_FEATURES + MU_POINTS * MU_WAVES + MU_BANDS * MU_CHANNELS)];
     mu_cell cells[MU_CELLS]; /* the rows of every stage, and first the frames */
     float scores[MU_NETWORKS * MU_EMISSIONS]; /* of each network, until their mean replaces the first's */
     float best[MU_NODES];

@@ -317,6 +317,44 @@ static void part_means(mu_stream *stream, int32_t low, int32_t high, float means
 #endif
 }
 
+#if MU_BANDS
+
+/* One sample through the band-pass s / (s * s + s + 1). */
+static float band_pass(mu_filter *filter, float x, float tangent, float divider)
+{
+    mu_running_mean *low = &filter->low;
+    const float y = (filter->band + tangent * (x - low->value - low->remainder)) * divider;
+    const float step = 2 * tangent * y + low->remainder, value = low->value + step;
+    low->remainder = step - (value - low->value);
+    low->value = value;
+    filter->band = 2 * y - filter->band;
+    return y;
+}
+
+/* The logarithm of the running power of each channel of one band after another. */
+static void band_powers(mu_stream *stream, float columns[MU_BANDS * MU_CHANNELS])
+{
+    const bool is_first = stream->band_hops == 0;
+    stream->band_hops = stream->band_hops + 1 < MU_POWER_HOPS ? stream->band_hops + 1 : MU_POWER_HOPS;
+    for (int32_t column = 0; column < MU_BANDS * MU_CHANNELS; column++) {
+        mu_band *band = stream->bands + column;
+        const float tangent = mu_band_tangents[column / MU_CHANNELS], divider = 1 / (1 + tangent * (tangent + 1));
+        float total = 0;
+        for (int32_t t = 0; t < MU_HOP; t++) {
+            float x = clip(sample_at(stream, t)[column % MU_CHANNELS], LARGEST);
+            if (is_first && t == 0)
+                band->filters[0].low.value = x;
+            for (int32_t i = 0; i < 2; i++)
+                x = band_pass(band->filters + i, x, tangent, divider);
+            x = clip(x * mu_band_gains[column], MU_MOST_AMPLITUDE);
+            total += x * x;
+        }
+        band->power += (total / MU_HOP - band->power) / stream->band_hops;
+        columns[column] = logf(1 + band->power);
+    }
+}
+
+#endif
 #endif
 
 static float normalised(float value, int32_t column)
@@ -344,6 +382,9 @@ void mu_extract(mu_stream *stream, float columns[MU_COLUMNS])
 #if MU_POINTS
     for (int32_t part = 0; part < MU_POINTS; part++)
         part_means(stream, mu_part_edges[part], mu_part_edges[part + 1], columns + MU_FEATURES + part * MU_WAVES);
+#if MU_BANDS
+    band_powers(stream, columns + MU_FEATURES + MU_PART_COLUMNS);
+#endif
     for (; column < MU_COLUMNS; column++)
         columns[column] = normalised(columns[column], column);
 #endif

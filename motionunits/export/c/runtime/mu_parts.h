@@ -55,9 +55,9 @@ extern const mu_group mu_groups[MU_GROUPS];
 /* The waveform. Its columns follow the features, before a projection and after it. */
 
 enum {
-    MU_WAVE_COLUMNS = MU_POINTS * MU_WAVES,
-    MU_COLUMNS = MU_FEATURES + MU_WAVE_COLUMNS,
-    MU_FULL_WIDTH = MU_WIDTH + MU_WAVE_COLUMNS
+    MU_PART_COLUMNS = MU_POINTS * MU_WAVES,
+    MU_WAVE_COLUMNS = MU_PART_COLUMNS + MU_BANDS * MU_CHANNELS,
+    MU_COLUMNS = MU_FEATURES + MU_WAVE_COLUMNS
 };
 
 typedef struct {
@@ -69,6 +69,8 @@ typedef struct {
 
 extern const mu_sensor mu_sensors[];
 extern const int32_t mu_part_edges[MU_POINTS + 1]; /* in samples, from the start of a hop */
+extern const float mu_band_tangents[]; /* of pi times each band's centre over the rate */
+extern const float mu_band_gains[];    /* one over the floor of each channel of one band after another */
 extern const float mu_mean[MU_COLUMNS], mu_deviation[MU_COLUMNS];
 
 /* Rings. */
@@ -106,10 +108,11 @@ typedef struct {
     const float *biases;
 } mu_layer;
 
-/* A frame's scores are the mean of those of MU_NETWORKS networks, which all score it in the same step. Each has a run
- * of the stages and of the layers, and its first stage keeps the first columns of the frames. Mixtures count as one. */
+/* A frame's scores are a weighted mean of those of MU_NETWORKS networks, which all score it in the same step. Each has
+ * a run of the stages and of the layers. Its first stage keeps the first columns of the frames. Mixtures count as one. */
 typedef struct {
     int32_t first_stage, stop_stage, stop_layer, members;
+    float share;
 } mu_network;
 
 /* The rows are a macro, so that those of a single network become constants in the code. */

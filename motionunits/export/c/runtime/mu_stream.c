@@ -5,7 +5,7 @@ static const mu_layout SAMPLES = {MU_SAMPLE_ROWS, MU_CHANNELS * sizeof(float), M
 static const mu_layout FEATURES = {MU_FEATURE_ROWS, MU_COLUMNS * sizeof(float), 1, MU_FEATURES_AHEAD};
 static const mu_stage FRAMES = {
     {MU_FRAME_ROWS, MU_FRAME_CELLS * sizeof(mu_cell), 1, MU_FRAMES_AHEAD},
-    0, MU_FULL_WIDTH, 0, MU_CONTEXT, mu_context_rows,
+    0, MU_FRAME_COLUMNS, 0, MU_CONTEXT, mu_context_rows,
 };
 
 static const mu_stage *stage_at(int32_t number)
@@ -114,13 +114,14 @@ static bool step_stages(mu_stream *stream, int32_t network, int32_t number)
     return true;
 }
 
-/* Once every network has scored a frame, search with their mean. */
+/* Once every network has scored a frame, search with their weighted mean. */
 static void step_search(mu_stream *stream)
 {
     for (int32_t i = 0; i < MU_EMISSIONS; i++) {
-        for (int32_t network = 1; network < MU_NETWORKS; network++)
-            stream->scores[i] += stream->scores[network * MU_EMISSIONS + i];
-        stream->scores[i] /= MU_NETWORKS;
+        float total = 0;
+        for (int32_t network = 0; network < MU_NETWORKS; network++)
+            total += mu_network_at(network).share * stream->scores[network * MU_EMISSIONS + i];
+        stream->scores[i] = total;
     }
     mu_search(stream);
     mu_weigh(stream);
