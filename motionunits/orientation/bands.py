@@ -28,9 +28,9 @@ _LEAST_VARIANCE = 0.03  # of a log level: the gain of an electrode differs betwe
 _FLOOR_QUANTILE = 0.05
 _FOLDS = 3  # and so the fewest subjects
 # One gesture looks like another under a turned band. So a wearer must show most of the components, each for a share of
-# the time. With three gestures or more, no wearer of a band that was worn rightly gained over 0.24 nats an electrode.
+# the time. Then no part of the gestures of thirteen wearers passed these margins, with their bands worn rightly.
 _FEWEST_SHOWN, _LEAST_SHARE = 3, 0.05
-_MARGIN = 0.25
+_MARGINS = np.array([0.25, 0.125, 0.125])  # nats for each electrode and window: over the band as worn, and each slip
 _MOST_PER_WINDOW = 8.0  # nats by which one window can speak for an order, or against it
 
 
@@ -104,9 +104,9 @@ def find_shift(band: Band, log_levels: np.ndarray) -> Shift | None:
     by_component = np.array([band.scores(log_levels[:, shift.order]) for shift in shifts])
     scores = np.logaddexp.reduce(by_component, axis=2)
     best, slips = int(scores.mean(axis=1).argmax()), [0, 1, count - 1]
-    gain = (scores[best] - scores[slips]).clip(-_MOST_PER_WINDOW, _MOST_PER_WINDOW).mean(axis=1).min()
+    gains = (scores[best] - scores[slips]).clip(-_MOST_PER_WINDOW, _MOST_PER_WINDOW).mean(axis=1)
     shown = np.count_nonzero(np.bincount(by_component[best].argmax(axis=1)) >= _LEAST_SHARE * len(log_levels))
-    is_clear = gain > _MARGIN * count and shown >= _FEWEST_SHOWN and np.median(scores[best]) > band.floor
+    is_clear = (gains > _MARGINS * count).all() and shown >= _FEWEST_SHOWN and np.median(scores[best]) > band.floor
     return shifts[best] if is_clear else None
 
 

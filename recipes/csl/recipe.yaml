@@ -33,6 +33,10 @@ systems:
     measures:
       separability:
       gait: {activity: walk, knee_channel: goniometer_y, flexion: trough}
+  gmm-57:
+    method: gmm
+    set: {dictionary: csl-57, states: 2, gmm.gaussians: 14}
+    published: 90.3 (57 states)
   gmm-plain:
     method: gmm
     set: {features.lda: null}
