@@ -1,4 +1,4 @@
-"""The files of versions 2 to 4 must open and decode as they did. Never write these fixtures again."""
+"""The files of versions 2 to 6 must open and decode as they did. Never write these fixtures again."""
 
 from pathlib import Path
 
@@ -41,8 +41,8 @@ def test_a_dictionary_of_version_2_keeps_its_events_and_ranges():
     assert (walk.plausible.cycle_s, walk.plausible.shares) == ((0.5, 2), {"St": (0.5, 0.8)})
 
 
-def assert_decodes_the_wrist_as_it_did(model, folder, labels):
-    found, wanted = model.decode(folder / "wrist.csv"), Alignment.load(folder / "wrist-decoded.csv")
+def assert_decodes_as_it_did(model, folder, labels, name="wrist"):
+    found, wanted = model.decode(folder / f"{name}.csv"), Alignment.load(folder / f"{name}-decoded.csv")
     assert [bout.label for bout in found.tier("activity")] == labels
     np.testing.assert_allclose([i[2:4] for i in found], [i[2:4] for i in wanted], atol=1e-4)
     np.testing.assert_allclose([i.confidence for i in found], [i.confidence for i in wanted], atol=2e-3)
@@ -51,7 +51,7 @@ def assert_decodes_the_wrist_as_it_did(model, folder, labels):
 def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_its_replay():
     folder = FIXTURES.parent / "v4"
     model = Recognizer.load(folder / "wrist.model")
-    assert_decodes_the_wrist_as_it_did(model, folder, ["hop", "left", "right"])
+    assert_decodes_as_it_did(model, folder, ["hop", "left", "right"])
     assert (model.describe()["backbone"], model.describe()["loose_sensors"]) == ("tcn", ["sensor"])
     assert len(model._model.replay)
 
@@ -59,5 +59,13 @@ def test_a_model_of_version_4_keeps_its_temporal_network_its_loose_sensor_and_it
 def test_a_model_of_version_5_keeps_its_companion_and_its_wearers_turn():
     folder = FIXTURES.parent / "v5"
     model = Recognizer.load(folder / "adapted.model")
-    assert_decodes_the_wrist_as_it_did(model, folder, ["shake", "left", "hop"])
+    assert_decodes_as_it_did(model, folder, ["shake", "left", "hop"])
     assert model._model.companion and len(model.describe()["worn"]) == 1
+
+
+def test_a_model_of_version_6_keeps_its_spectrum_its_pauses_and_its_wearers_band():
+    folder = FIXTURES.parent / "v6"
+    model = Recognizer.load(folder / "band.model")
+    assert_decodes_as_it_did(model, folder, ["flex", "extend", "spread"], "band")
+    assert model._model.front_end.waveform.spectrum and model._model.pauses[0].tolist() == [12, 12, 12]
+    assert "mirrored" in model.describe()["worn"][0] and len(model._model.front_end.spec.bands) == 1
