@@ -10,6 +10,7 @@ import pyarrow.csv
 from common import RATE_HZ, one_thread, process, session, timed, trained_model
 
 from motionunits import Corpus
+from motionunits.export.scorers import scorers_of
 
 BLOCK = 1024  # frames
 
@@ -41,9 +42,9 @@ def long_recording(hours: float, as_corpus: bool = False) -> dict[str, float]:
 
 
 def bare_products_s(hours: float) -> float:
-    """The network's matrix products and nothing else, in blocks that are in the cache already."""
-    network, products = trained_model()._model.emission, []
-    for layer in (*network.generator, *network.heads[0]):
+    """The networks' matrix products and nothing else, in blocks that are in the cache already."""
+    networks, products = (scorer.network for scorer in scorers_of(trained_model()._model)), []
+    for layer in (layer for network in networks for layer in (*network.generator, *network.heads[0])):
         (weight,) = layer.weight
         inputs = np.random.default_rng(0).random((weight.shape[1], BLOCK), np.float32)
         products.append((weight, inputs, weight @ inputs))

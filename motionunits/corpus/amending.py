@@ -10,7 +10,7 @@ from pathlib import Path
 from motionunits.corpus.contents import HISTORY
 from motionunits.errors import InputError
 from motionunits.files.output import check_replaceable, flush, run_to_end
-from motionunits.files.places import behind_links, check_writable, copy_access, naming, partial_beside
+from motionunits.files.places import behind_links, check_writable, copy_access, naming, partial_beside, short_name
 
 BACKUPS = "backups"
 _PENDING = ".motionunits-pending"
@@ -86,7 +86,7 @@ def finish_amending(folder: Path) -> None:
 def _waiting_for(link: Path) -> Path:
     """A linked table may be on another disk, so its new contents wait beside it."""
     table = behind_links(link)
-    return table.with_name(f".{table.name[:100]}{_PENDING}")
+    return table.with_name(f".{short_name(table)}{_PENDING}")
 
 
 def _back_up(folder: Path, tables: set[Path]) -> None:

@@ -16,7 +16,7 @@ from motionunits.corpus.amending import finish_amending
 from motionunits.corpus.contents import HISTORY, added_names
 from motionunits.errors import InputError
 from motionunits.files.locks import LOCK, PATIENCE_S, locked
-from motionunits.files.places import behind_links, check_writable, clear_partials
+from motionunits.files.places import behind_links, check_writable, clear_partials, short_name
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ def held(folder: Path, create: bool = False) -> Iterator[None]:
         target.parent.mkdir(parents=True, exist_ok=True)
     busy = InputError(folder, "another command is changing this corpus", "Run this again when that has ended.")
     with ExitStack() as stack:
-        stack.enter_context(locked(target.parent / f".{target.name[:100]}{LOCK}", PATIENCE_S, busy))
+        stack.enter_context(locked(target.parent / f".{short_name(target)}{LOCK}", PATIENCE_S, busy))
         _recover_swap(target, folder)
         if os.name == "posix":  # Windows cannot rename a folder that has an open file
             stack.enter_context(locked(target / LOCK, PATIENCE_S, busy))
@@ -76,7 +76,7 @@ def _recover_swap(target: Path, shown: Path) -> None:
         elif not old.with_suffix(".partial").exists() and _is_carried_over(old, target):
             old.rename(old.with_suffix(".partial"))
         else:
-            names = (target.with_name(f"{target.name[:100]}-recovered-{number}") for number in count(1))
+            names = (target.with_name(f"{short_name(target)}-recovered-{number}") for number in count(1))
             old.rename(kept := next(path for path in names if not os.path.lexists(path)))
             log.warning("%s: a command that was stopped had hidden an earlier corpus. It is now %s.", shown, kept)
     for partial in _siblings(target, "partial"):
@@ -89,7 +89,7 @@ def _is_carried_over(old: Path, new: Path) -> bool:
 
 
 def _siblings(target: Path, ending: str) -> list[Path]:
-    return _folders(target.parent, re.compile(rf"\.{re.escape(target.name[:100])}\.[0-9a-f]{{8}}\.{ending}"))
+    return _folders(target.parent, re.compile(rf"\.{re.escape(short_name(target))}\.[0-9a-f]{{8}}\.{ending}"))
 
 
 def _folders(parent: Path, name: re.Pattern[str]) -> list[Path]:

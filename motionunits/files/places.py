@@ -22,15 +22,20 @@ def behind_links(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
+def short_name(path: Path) -> str:
+    """What the names of the files beside ``path`` begin with. It leaves them room for an ending."""
+    return path.name[:100]
+
+
 def partial_beside(path: Path) -> Path:
     """A hidden name of its own, for what will become ``path``."""
-    return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.partial")
+    return path.with_name(f".{short_name(path)}.{secrets.token_hex(4)}.partial")
 
 
 def clear_partials(path: Path) -> None:
     """Delete what killed writers of the file ``path`` left. Only for one who holds the lock that they would hold."""
     with suppress(OSError):
-        for partial in path.parent.glob(f".{glob.escape(path.name[:100])}.{'[0-9a-f]' * 8}.partial"):
+        for partial in path.parent.glob(f".{glob.escape(short_name(path))}.{'[0-9a-f]' * 8}.partial"):
             partial.unlink()
 
 
