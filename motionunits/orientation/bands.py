@@ -115,10 +115,10 @@ def _read_levels(corpus: Corpus, spec: InputSpec, channels: Sequence[str]) -> Ma
 
 
 def _pooled(recordings: Sequence[np.ndarray]) -> np.ndarray:
-    """One wearer's log levels. If an electrode ever died alone there are none: its place must stay known."""
+    """One wearer's log levels, from the windows in which no electrode is flat."""
     levels = np.vstack(recordings)
-    levels = levels[levels.any(axis=1)]
-    return np.log(levels[spread(len(levels), _MOST_WINDOWS)]) if levels.all() else levels[:0]
+    levels = levels[levels.all(axis=1)]
+    return np.log(levels[spread(len(levels), _MOST_WINDOWS)])
 
 
 def _fitted(channels: tuple[str, ...], wearers: Sequence[np.ndarray], seed: int) -> Band:

@@ -65,8 +65,7 @@ def grow(model: Model, dictionary: Dictionary, examples: Extracted | None) -> Mo
         if model.network:
             from motionunits.training.grow_network import grow_network  # imports torch
 
-            learned = new & (grown.occupancy > 0)
-            grown = grown.taught_apart(lambda alone: grow_network(alone, learned, front_end, shown, others))
+            grown = grow_network(grown, new & (grown.occupancy > 0), front_end, shown, others)
     elif examples is not None:
         labels = listing(dict.fromkeys(segment.label for segment in examples.corpus.segments)) or "it has no labels"
         log.warning(
@@ -160,7 +159,10 @@ def _carried_over(model: Model, inventory: Inventory, origin: np.ndarray, copied
     unchanged = {form.name for form in dictionary.forms if form.cyclic and bodies.get(form.name) == form.required}
     recorded = {form.name for form in recorded_forms(model)}
     return replace(
-        model.with_networks(lambda network: network.select(origin)),
+        model,
+        network=model.network and model.network.select(origin),
+        # A companion knows whole activities, and abstains on a new one. A few examples would teach it too rash a rule.
+        companion=model.companion and model.companion.select(np.where(copied, -1, origin)),
         dictionary=dictionary,
         gmm=gmm.joined(Gmm.flat(1, mean, variance)).select(origin % (gmm.states + 1)),
         stay=np.append(model.stay, np.median(model.stay))[origin],

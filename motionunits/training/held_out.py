@@ -22,6 +22,7 @@ from motionunits.evaluation.scoring import score_labels
 from motionunits.evaluation.splits import Fold, k_fold
 from motionunits.evaluation.task import evidence_of_sessions
 from motionunits.features.extraction import Extracted
+from motionunits.features.frames import Frames
 from motionunits.features.rows import Rows, slices_of
 from motionunits.graphs.settings import DecodingSettings
 from motionunits.hmm.search import Path
@@ -68,7 +69,9 @@ class HeldOut:
         self.isolated = isolated and not self.is_live
         self.corpus = extracted.corpus
         scorers = (model.network or model.gmm, *([model.companion] if model.companion else []))
-        self._apart = [[each.scores(frames) for each in scorers] for frames in model.front_end.each(extracted)]
+        self._side_by_side = Frames.of(
+            np.hstack([each.scores(frames) for each in scorers]) for frames in model.front_end.each(extracted)
+        )
         self._wearers = {subject: self.corpus.select([subject]) for subject in self.corpus.subjects}
         self._examples: dict[bool, list[Example]] = {}
         self._tallies: dict[DecodingSettings, Tallies] = {}
@@ -92,8 +95,11 @@ class HeldOut:
         if isolated not in self._examples:
             self._examples[isolated] = examples_to_decode(self.model, self.extracted, isolated, [])
         for example in self._examples[isolated]:
-            first, *others = (scores[example.start : example.stop] for scores in self._apart[example.sequence])
-            yield example, mixed(first, others[0], weights.companion_share) if others else first
+            scores = self._side_by_side[example.sequence][example.start : example.stop]
+            if self.model.companion:
+                by_network, by_companion = np.hsplit(scores, 2)
+                scores = mixed(by_network, by_companion, weights.companion_share)
+            yield example, scores
 
     def hypothesis(self, weights: DecodingSettings) -> list[Interval]:
         if not self.is_live:

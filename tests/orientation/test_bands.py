@@ -1,5 +1,7 @@
 """A band of EMG electrodes that is worn on the other arm, or turned about it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -71,6 +73,12 @@ def test_a_new_wearers_band_is_put_in_order(order, words, model, caplog):
 )
 def test_a_band_is_left_alone_without_clear_evidence(corpus, model):
     assert not shifts(model, corpus)
+
+
+def test_a_short_dropout_does_not_hide_the_order(model):
+    broken = wearers({"new": MIRRORED}, dead=3).recordings["new1"]
+    corpus = Corpus([*wearers({"new": MIRRORED}).recordings.values(), replace(broken, name="broken")])
+    assert shifts(model, corpus) == {Shift(CHANNELS, 2, True)}
 
 
 def test_an_adapted_model_remembers_the_band_for_one_clip_and_for_a_stream(model, tmp_path):

@@ -142,6 +142,7 @@ def test_it_grows_and_ranks_its_old_states_as_before(source, replay_s, monkeypat
     model.grow(dictionary, wrists.sessions(["shown"], 1, ["shake"])).save(tmp_path / "grown")
     grown, test = Recognizer.load(tmp_path / "grown"), wrists.sessions(["new"], 2, everything)
     assert accuracy(grown, test) > 0.9
+    assert accuracy(grown.with_settings({"decoding.companion_share": 0.5}), test) > 0.9
     frames = export.frames(model, test)["new"]
     change = grown._model.network.scores(frames)[:, :3] - model._model.network.scores(frames)
     np.testing.assert_allclose(change - change[:, :1], 0, atol=1e-3)

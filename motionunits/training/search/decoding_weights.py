@@ -38,7 +38,7 @@ LIVE_GRID = GRID | {
     "bigram_scale": (0.0, 1.0, 4.0, 10.0),
     "acoustic_scale": (0.25, 0.5, 1.0, 2.0),
     "filler_penalty": (0.0, 2.0, 5.0, 10.0, 20.0),
-    "pause_scale": (0.0,),  # a stream cannot wait to see whether a pause follows
+    "pause_scale": (0.0,),  # a stream would pay for it with time
     "hysteresis": (0.0, 0.4, 0.7),
     "forgetting_per_s": (0.0, 2.0, 5.0, 10.0, 30.0),
 }
