@@ -62,7 +62,7 @@ def test_examples_teach_an_activity_of_trained_units(kind, study, paired, monkey
     monkeypatch.setattr(grow_network, "STEPS", 100)
     model, generator = paired if kind == "paired" else study.gmm, world.World()
     for unit, rival in zip(STUMBLE, JUMP, strict=True):
-        generator.means[unit] = generator.means[rival] + np.array([0.6, -0.6, 0.6, -0.6])
+        generator.means[unit] = generator.means[rival] + np.array([0.6, 0.6, -0.6, -0.6])
     corpus, guessed = takes(generator, "d2", 20, STUMBLE), model.grow(MORE)
     guessed.save(tmp_path / "m")
     taught = Recognizer.load(tmp_path / "m").grow(MORE, takes(generator, "d3", 5, STUMBLE))
