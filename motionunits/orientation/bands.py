@@ -7,6 +7,7 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _FOLDS = 3  # and so the fewest subjects
 # the time. Then no part of the gestures of thirteen wearers passed these margins, with their bands worn rightly.
 _FEWEST_SHOWN, _LEAST_SHARE = 3, 0.05
 _MARGINS = np.array([0.25, 0.125, 0.125])  # nats for each electrode and window: over the band as worn, and each slip
+_DOUBTFUL = 0.75  # of the margins, from which a band that is left alone is warned of
 _MOST_PER_WINDOW = 8.0  # nats by which one window can speak for an order, or against it
 
 
@@ -75,28 +77,35 @@ def learn_bands(
         for held_out in (subjects[fold::_FOLDS] for fold in range(_FOLDS)):
             band = _fitted(channels, [wearers[subject] for subject in subjects if subject not in held_out], seed)
             for subject in held_out:
-                if subject != UNKNOWN_SUBJECT and (shift := find_shift(band, wearers[subject])):
-                    corrected[subject] = wearers[subject][:, shift.order]
+                if subject != UNKNOWN_SUBJECT and (found := find_shift(band, wearers[subject])) and found.is_clear:
+                    corrected[subject] = wearers[subject][:, found.shift.order]
                     for name in recordings[subject]:
-                        shifts[name].append(shift)
+                        shifts[name].append(found.shift)
         bands.append(_fitted(channels, list(corrected.values()), seed))
     return tuple(bands), dict(shifts)
 
 
-def band_shifts(corpus: Corpus, spec: InputSpec, pool_unnamed: bool) -> dict[str, list[Shift]]:
-    """The shifts of the recordings that need one. A wearer's are judged together."""
-    shifts = defaultdict(list)
+def band_shifts(
+    corpus: Corpus, spec: InputSpec, pool_unnamed: bool
+) -> tuple[dict[str, list[Shift]], dict[str, list[Shift]]]:
+    """The shifts of the recordings that clearly need one, and of those that may. A wearer's are judged together."""
+    clear, doubtful = defaultdict(list), defaultdict(list)
     for band in spec.bands:
         levels = _read_levels(corpus, spec, band.channels)
         for names in by_wearer(corpus, levels, pool_unnamed):
-            if shift := find_shift(band, _pooled([levels[name] for name in names])):
+            if found := find_shift(band, _pooled([levels[name] for name in names])):
                 for name in names:
-                    shifts[name].append(shift)
-    return dict(shifts)
+                    (clear if found.is_clear else doubtful)[name].append(found.shift)
+    return dict(clear), dict(doubtful)
 
 
-def find_shift(band: Band, log_levels: np.ndarray) -> Shift | None:
-    """The order that fits best, if it clearly beats the band as it is worn and a slip either way."""
+class Found(NamedTuple):
+    shift: Shift
+    is_clear: bool
+
+
+def find_shift(band: Band, log_levels: np.ndarray) -> Found | None:
+    """The order that fits best, if it beats the band as it is worn and a slip either way by most of the margins."""
     if len(log_levels) < _FEWEST_WINDOWS:
         return None
     count = len(band.channels)
@@ -107,7 +116,7 @@ def find_shift(band: Band, log_levels: np.ndarray) -> Shift | None:
     gains = (scores[best] - scores[slips]).clip(-_MOST_PER_WINDOW, _MOST_PER_WINDOW).mean(axis=1)
     shown = np.count_nonzero(np.bincount(by_component[best].argmax(axis=1)) >= _LEAST_SHARE * len(log_levels))
     is_clear = (gains > _MARGINS * count).all() and shown >= _FEWEST_SHOWN and np.median(scores[best]) > band.floor
-    return shifts[best] if is_clear else None
+    return Found(shifts[best], bool(is_clear)) if (gains > _DOUBTFUL * _MARGINS * count).all() else None
 
 
 def _read_levels(corpus: Corpus, spec: InputSpec, channels: Sequence[str]) -> Mapping[str, np.ndarray]:

@@ -24,6 +24,11 @@ from motionunits.orientation.windows import Windows, as_vectors, cut_windows, re
 from motionunits.signals.signal import Signal
 from motionunits.signals.turns import AS_TRAINED, Remount, Shift, Turn
 
+_IN_DOUBT = (
+    "The evidence is too weak to correct it, and the result may be far off. Check how it was worn and, if so, "
+    "rename its channels in that order"
+)
+
 
 class Corrector:
     """Makes recordings read as if their sensors were worn as in training. Unless ``quiet``, it logs what it does.
@@ -63,9 +68,11 @@ class Corrector:
         corpus = with_turns(corpus, dict.fromkeys(theirs, self.worn)) if self.worn else corpus
         if self._reorient:
             corpus = with_turns(corpus, upright_frames(corpus, self.front_end.spec))
-            corpus = with_turns(corpus, shifts := band_shifts(corpus, self.front_end.spec, self._pool_unnamed))
+            shifts, doubtful = band_shifts(corpus, self.front_end.spec, self._pool_unnamed)
+            corpus = with_turns(corpus, shifts)
             if not quiet:
                 report_turns(corpus, shifts)
+                report_turns(corpus, doubtful, _IN_DOUBT)
         if self.foot is None:
             return corpus
         mountings = read_mountings(corpus, self.front_end.spec, self.foot.sensor, self.front_end.extractor.channels)

@@ -79,11 +79,12 @@ systems:
 
 tables:
   - title: Topologies
-    systems: [gmm-single, gmm-fixed, gmm-partition, gmm, gmm-plain, gmm-skyline]
+    systems: [gmm-single, gmm-fixed, gmm-partition, gmm, gmm-57, gmm-plain, gmm-skyline]
     columns:
       [units, states, gaussians, accuracy, correct, separability_lda, separability_knn, separability_centroid, seconds, published]
     note: >
-      `gmm` has the shared units, and `gmm-plain` is the same without the LDA front end.
+      `gmm` has the shared units, and `gmm-plain` is the same without the LDA front end. `gmm-57` shares seven more
+      units, and has two states to a unit and up to 14 Gaussians to a state.
       LDA, k-NN and centroid name the aligned state of single frames. The published figures (Liu, Hartmann and Schultz)
       are for CSL19, which is not the same set of subjects, with mean and RMS features, no LDA front end, and the
       authors' own dictionary.

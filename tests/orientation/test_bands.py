@@ -1,5 +1,6 @@
 """A band of EMG electrodes that is worn on the other arm, or turned about it."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -73,6 +74,17 @@ def test_a_new_wearers_band_is_put_in_order(order, words, model, caplog):
 )
 def test_a_band_is_left_alone_without_clear_evidence(corpus, model):
     assert not shifts(model, corpus)
+
+
+def test_a_band_in_doubt_is_warned_of_and_renaming_its_channels_mends_it(model, caplog):
+    corpus = wearers({"new": MIRRORED}, ["extend", "spread"])
+    assert not shifts(model, corpus) and "subject new" in caplog.text and "too weak" in caplog.text
+    recorded = re.search(r"recorded as ([^)]*)", caplog.text)[1].split(", ")
+    names = tuple(CHANNELS[recorded.index(name)] for name in CHANNELS)
+    renamed = [replace(each, source=replace(each.load(), channels=names)) for each in corpus.recordings.values()]
+    caplog.clear()
+    assert accuracy(model, corpus) < 0.8 and accuracy(model, Corpus(renamed, corpus.segments)) == 1
+    assert caplog.text.count("too weak") == 1
 
 
 def test_a_short_dropout_does_not_hide_the_order(model):
