@@ -89,7 +89,7 @@ def band_shifts(
     corpus: Corpus, spec: InputSpec, pool_unnamed: bool
 ) -> tuple[dict[str, list[Shift]], dict[str, list[Shift]]]:
     """The shifts of the recordings that clearly need one, and of those that may. A wearer's are judged together."""
-    clear, doubtful = defaultdict(list), defaultdict(list)
+    clear, doubtful = defaultdict[str, list[Shift]](list), defaultdict[str, list[Shift]](list)
     for band in spec.bands:
         levels = _read_levels(corpus, spec, band.channels)
         for names in by_wearer(corpus, levels, pool_unnamed):

@@ -61,7 +61,7 @@ def canonical_axes(points: np.ndarray, classes: np.ndarray) -> tuple[np.ndarray,
 def _as_network(taps: np.ndarray, axes: np.ndarray, places: np.ndarray, means: np.ndarray, prior: np.ndarray) -> Neural:
     """A hidden unit for each axis, and outputs that are a state's log prior minus half its squared distance.
 
-    So it streams, exports, grows and adapts as any network does. ``places`` are the training frames along the axes.
+    So it streams, exports and adapts as any network does. ``places`` are the training frames along the axes.
     """
     centre, variance = places.mean(axis=0), places.var(axis=0)
     means = (means - centre) * (prior > 0)[:, None]
