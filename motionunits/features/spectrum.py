@@ -14,10 +14,8 @@ POWER_S = 0.25  # the time constant of the running mean, and about the time betw
 MOST_POWER = 1e30  # in squared floors, so that a device can hold it in a float
 STATE = 5  # numbers for each column: two for each filter, and the power
 _LOWEST_HZ = 0.5  # about one slow stride
-_MOST_BANDS = 7  # above 128 Hz they are wider than an octave
-_FLOOR = (
-    0.02  # of a band's amplitude in brisk movement. Less is the noise of the sensor, which differs between devices.
-)
+_MOST_BANDS = 7  # at a rate above 180 Hz this limit widens them
+_FLOOR = 0.02  # of a band's amplitude in brisk movement. Less is sensor noise, which differs between devices.
 _BRISK = 0.95  # the quantile of the time that counts as brisk
 _MOST_SAMPLES = 1 << 17  # from the middle of each recording that sets the floors
 _LEAST_FLOOR = 1e-20

@@ -15,7 +15,7 @@ from motionunits.corpus.corpus import Corpus
 from motionunits.corpus.records import UNKNOWN_SUBJECT
 from motionunits.corpus.wearers import by_subject, by_wearer
 from motionunits.features.inputs import InputSpec
-from motionunits.features.survey import read_each, spread
+from motionunits.features.survey import read_each, spread, with_units
 from motionunits.signals.bands import Band
 from motionunits.signals.turns import Shift
 
@@ -67,7 +67,7 @@ def learn_bands(
     """The bands among the channels ``used``, and the shift of each recording whose subject differs from the rest."""
     bands, shifts = [], defaultdict(list)
     for channels in numbered_electrodes(used):
-        levels = _read_levels(corpus, spec, channels)
+        levels = _read_levels(corpus, with_units(spec, corpus), channels)
         recordings = by_subject(corpus, levels)
         wearers = {subject: _pooled([levels[name] for name in names]) for subject, names in recordings.items()}
         wearers = {subject: logs for subject, logs in wearers.items() if len(logs) >= _FEWEST_WINDOWS}

@@ -67,7 +67,7 @@ def learn_wearing(
     spec, remounts = learn_foot(corpus, dictionary, spec, used, settings)
     corpus = with_turns(corpus, remounts)
     orientation, turns, loose = fit_orientation(corpus, spec, used, settings, seed)
-    bands, shifts = learn_bands(corpus, with_units(spec, corpus), used, seed) if settings.reorient else ((), {})
+    bands, shifts = learn_bands(corpus, spec, used, seed) if settings.reorient else ((), {})
     for found in (turns, shifts):
         report_turns(corpus, found, "It differs from the rest, and is corrected for training")
     if loose:

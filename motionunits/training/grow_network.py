@@ -38,7 +38,6 @@ def grow_network(model: Model, new: np.ndarray, front_end: FrontEnd, shown: Trai
     """
     network, settings = model.network, model.settings
     assert network
-    front_end = front_end if model.front_end.waveform else front_end.plain
     trainer = Trainer(
         settings.network.model_copy(update={"weight_decay": 0.0}), settings.seed
     )  # or frozen weights shrink

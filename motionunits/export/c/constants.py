@@ -42,9 +42,8 @@ def generate(model: Model, lag_s: Lag, int8: bool) -> Generated:
     raise_any(_obstacles(model, lag_s, int8))
     files, footprint = _generated(model, lag_s, int8)
     if len(scorers_of(model)) > 1:
-        alone = _generated(
-            replace(model, companion=None, front_end=model.front_end.without_spectrum), lag_s, int8
-        ).footprint
+        lone = replace(model, companion=None, front_end=model.front_end.without_spectrum)
+        alone = _generated(lone, lag_s, int8).footprint
         sizes = {key: alone[key] for key in ("flash_bytes", "ram_bytes", "operations_per_step")}
         footprint["without_companion"] = {"train_with": "network.companion=false", **sizes}
     return Generated(files, footprint)

@@ -58,11 +58,8 @@ def add_stages(source: Source, chains: Sequence[Sequence[Stage]], scorers: Seque
         first_stage, network = len(stages), scorer and scorer.network
         stages += [stage._replace(first_layer=layers + stage.first_layer) for stage in chain]
         layers += sum(map(len, (network.generator, *network.heads))) if network else 0
-        networks.append(
-            braces(
-                first_stage, len(stages), layers, network.members if network else 0, real(scorer.share if scorer else 1)
-            )
-        )
+        members, share = (scorer.network.members, scorer.share) if scorer else (0, 1)
+        networks.append(braces(first_stage, len(stages), layers, members, real(share)))
     source.define(networks=len(networks), network_rows=braces(*networks))
     source.header.append(f"typedef {kind} mu_cell;")
     for number, stage in enumerate(stages):

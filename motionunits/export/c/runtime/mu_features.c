@@ -169,6 +169,18 @@ static const float *sample_at(const mu_stream *stream, int32_t t)
     return stream->samples + (stream->sample_ring.oldest + BEFORE + t) % MU_SAMPLE_ROWS * MU_CHANNELS;
 }
 
+#if MU_SENSORS || MU_BANDS
+
+/* Move a mean by `step`. What is too small for it is saved up for the next. */
+static float advance(mu_running_mean *mean, float step)
+{
+    const float owed = step + mean->remainder, value = mean->value + owed;
+    mean->remainder = owed - (value - mean->value);
+    return mean->value = value;
+}
+
+#endif
+
 #if MU_SENSORS
 
 static const float TINY = 1e-30f;       /* is added to a length that divides */
@@ -203,13 +215,10 @@ static float make_level(float v[3], const float down[3])
     return along;
 }
 
-/* A plain mean of the first `span` samples, and then an exponential one. Steps too small for it are saved up. */
+/* A plain mean of the first `span` samples, and then an exponential one. */
 static float follow(mu_running_mean *mean, float x, float count, float span)
 {
-    const float step = (x - mean->value - mean->remainder) / (count < span ? count : span) + mean->remainder;
-    const float value = mean->value + step;
-    mean->remainder = step - (value - mean->value);
-    return mean->value = value;
+    return advance(mean, (x - mean->value - mean->remainder) / (count < span ? count : span));
 }
 
 static void scale_swing_unit(mu_upright *state, float factor)
@@ -324,9 +333,7 @@ static float band_pass(mu_filter *filter, float x, float tangent, float divider)
 {
     mu_running_mean *low = &filter->low;
     const float y = (filter->band + tangent * (x - low->value - low->remainder)) * divider;
-    const float step = 2 * tangent * y + low->remainder, value = low->value + step;
-    low->remainder = step - (value - low->value);
-    low->value = value;
+    advance(low, 2 * tangent * y);
     filter->band = 2 * y - filter->band;
     return y;
 }
